@@ -1,12 +1,11 @@
-"""`python app.py` is `gaitdash serve`. A WSGI host takes `app:server`."""
+"""`python app.py` is `gaitdash serve`. A WSGI host takes `app:server`, the only public name here."""
 
-import sys
-from functools import cache
-from typing import Any
+import functools as _functools
+import sys as _sys
 
 
-@cache
-def _server() -> Any:
+@_functools.cache
+def _server() -> object:
     from gaitdash.server.app import create_app, setup_invitation
     from gaitdash.server.hosting import from_environment
     from gaitdash.workspace.dispatcher import Dispatcher
@@ -17,12 +16,12 @@ def _server() -> Any:
     hosting = from_environment(login_by_default=True)
     workspace = Workspace(data_folder(hosting.data))
     if invitation := setup_invitation(workspace, hosting):
-        print(invitation, file=sys.stderr, flush=True)
+        print(invitation, file=_sys.stderr, flush=True)
     Dispatcher(workspace, hosting.workers).start()
     return create_app(workspace, hosting)
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # Built when first asked for, so that merely importing this file starts no worker.
     if name == "server":
         return _server()
@@ -32,4 +31,4 @@ def __getattr__(name: str) -> Any:
 if __name__ == "__main__":
     from gaitdash.cli import main
 
-    sys.exit(main(["serve", *sys.argv[1:]]))
+    _sys.exit(main(["serve", *_sys.argv[1:]]))

@@ -3,19 +3,24 @@
 The names in `__all__` are the public API. Every submodule is private and may change in any release.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import typing as _typing
 
 from gaitdash._version import __version__
 
-if TYPE_CHECKING:
-    from gaitdash._api import InputError, Results, analyze, inspect, view
-
 __all__ = ["InputError", "Results", "__version__", "analyze", "inspect", "view"]
 
+if _typing.TYPE_CHECKING:
+    from gaitdash._api import InputError, Results, analyze, inspect, view
+else:
 
-def __getattr__(name: str) -> Any:
-    # Imported on first use, so that `gaitdash --help` does not wait for pandas.
-    if name in __all__:
-        return getattr(import_module("gaitdash._api"), name)
-    raise AttributeError(f"module 'gaitdash' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'gaitdash' has no attribute {name!r}")
+        # Imported on first use, so that `gaitdash --help` does not wait for pandas.
+        import gaitdash._api
+
+        return getattr(gaitdash._api, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -3,7 +3,6 @@
 import hashlib
 import math
 import os
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -17,10 +16,12 @@ from gaitdash.model.recording import Recording
 from gaitdash.model.settings import read_settings_file, settings_from
 from gaitdash.pipeline.context import MemoryStore
 from gaitdash.pipeline.describe import describe
+from gaitdash.pipeline.inputs import unread_events
 from gaitdash.pipeline.local import run_on_files
 from gaitdash.pipeline.outcome import Results, collect
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.source import FileRef
+from gaitdash.workspace.scratch import scratch_folder
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -48,14 +49,16 @@ def analyze(
     """
     signals = _signals(recording)
     event_files = [Path(events)] if isinstance(events, str | os.PathLike) else []
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        paths = [] if isinstance(signals, Recording) else signals
-        run = run_on_files(paths, event_files, _layer(settings), MemoryStore(), Path(scratch))
+    paths = [] if isinstance(signals, Recording) else signals
+    with scratch_folder() as scratch:
+        run = run_on_files(paths, event_files, _layer(settings), MemoryStore(), scratch)
         if isinstance(signals, Recording):
             run = Run(replace(run.source, signals=(_ref_of_raw(signals),)), run.context, signals)
         if events is not None and not isinstance(events, str | os.PathLike):
             run = run.with_more_events(tuple(map(_event, events)))
-        return collect(run, only.split(",") if isinstance(only, str) else only)
+        results = collect(run, only.split(",") if isinstance(only, str) else only)
+    warnings = [*results.warnings, *(unread_events(paths) if events is None else [])]
+    return replace(results, warnings=warnings, provenance=results.provenance | {"warnings": warnings})
 
 
 def inspect(
@@ -64,27 +67,25 @@ def inspect(
     """What is read from a recording and its annotations: the JSON of `gaitdash inspect`, as a dict."""
     if recording is None and events is None:
         raise InputError("Give a recording, an annotation file, or both.")
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        signals = [] if recording is None else _signals(recording)
-        return describe(
-            signals, [Path(events)] if events else [], settings_from(_layer(settings)), Path(scratch)
-        )
+    if not isinstance(events, str | os.PathLike | None):
+        raise InputError(f"inspect takes the events as a file, and this is a {type(events).__name__}.")
+    signals = [] if recording is None else _signals(recording)
+    with scratch_folder() as scratch:
+        return describe(signals, [Path(events)] if events else [], settings_from(_layer(settings)), scratch)
 
 
 def view(
     name: str,
-    recordings: _PathLike | Sequence[_PathLike],
-    events: _PathLike | None = None,
+    recordings: _PathLike,
     *,
+    originals: _PathLike,
     settings: _Settings = None,
     selection: Mapping[str, object] | None = None,
-    originals: _PathLike | None = None,
 ) -> "DataFrame":
-    """The numbers behind one view of the dashboard, as its CSV holds them. Nothing is kept on disk.
+    """The numbers behind one view of the dashboard. Only the scripts that the dashboard exports call this.
 
-    `recordings` is the files of one recording, a study's folder, or the `recordings.toml` that comes with a
-    view's script; the files that it lists are looked for under `originals`. `selection` holds the fields of
-    the page's address, such as `{"band": "beta", "brush": "40_100"}`.
+    `recordings` is the script's `recordings.toml`, and `originals` the folder of the files that it lists.
+    The name, the selection and the table's columns belong to the release that wrote the script.
 
     Raises `InputError` for input that cannot be used, and where the view has no numbers.
     """
@@ -92,12 +93,8 @@ def view(
 
     # Some panels are declared by the page that shows them.
     import_module("gaitdash.pages.shell")
-    paths = _signals(recordings)
-    if isinstance(paths, Recording):
-        raise InputError("A view is made from files. Save the Raw, or give it to gaitdash.analyze.")
-    event_files, folder = [Path(events)] if events else [], None if originals is None else Path(originals)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        return view_table(name, paths, event_files, _layer(settings), selection or {}, folder, Path(scratch))
+    with scratch_folder() as scratch:
+        return view_table(name, Path(recordings), _layer(settings), selection or {}, Path(originals), scratch)
 
 
 def _signals(recording: _Signals) -> list[Path] | Recording:

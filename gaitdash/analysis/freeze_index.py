@@ -1,4 +1,4 @@
-"""The freeze index of a leg accelerometer (Bächlin et al. 2010), and how it compares with marked freezes."""
+"""The freeze index of a leg accelerometer (Bächlin et al. 2010), and the episodes that it suggests."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -69,22 +69,3 @@ def candidates(found: FreezeIndex, events: Sequence[Event], settings: FreezeInde
         (round(centres_s[first] - half_s, 3), round(centres_s[stop - 1] + half_s, 3))
         for first, stop in intervals.runs(flagged(found, settings) & usable(found, events, settings))
     ]
-
-
-def against_marks(
-    found: FreezeIndex, events: Sequence[Event], settings: FreezeIndexSettings, tolerance_s: float
-) -> dict[str, float | None]:
-    """Windows, judged at their centres. Those within the tolerance of a freeze's start or end are not judged."""
-    times_s, freezes = found.centres_s, intervals.union(spans_of(events, {"fog"}))
-    judged = usable(found, events, settings)
-    if tolerance_s:
-        edges = intervals.union((edge - tolerance_s, edge + tolerance_s) for span in freezes for edge in span)
-        judged &= ~intervals.inside(times_s, times_s, edges)
-    frozen, said = intervals.inside(times_s, times_s, freezes)[judged], flagged(found, settings)[judged]
-    return {
-        "tolerance_s": tolerance_s,
-        "sensitivity": float(said[frozen].mean()) if frozen.any() else None,
-        "specificity": float(1 - said[~frozen].mean()) if not frozen.all() else None,
-        "windows_frozen": int(frozen.sum()),
-        "windows_not_frozen": int((~frozen).sum()),
-    }

@@ -6,9 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 from gaitdash._version import __version__
-from gaitdash.cli.common import require_events, tell
+from gaitdash.cli.common import tell
 from gaitdash.model.errors import InputError
 
 COMMANDS = (
@@ -23,7 +24,6 @@ COMMANDS = (
     "export-study",
     "import-study",
     "agreement",
-    "candidates",
     "worker",
     "scheduler",
 )
@@ -42,8 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     arguments = _parser().parse_args(words)
     try:
-        if event_files := getattr(arguments, "events", None):
-            require_events(event_files)
+        if arguments.command == "analyze" and not arguments.events:
+            _tell_of_unread_events(arguments.recording)
         return arguments.run(arguments)
     except InputError as error:
         tell(f"error: {error}")
@@ -61,17 +61,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
 
 
+def _tell_of_unread_events(signals: Sequence[Path]) -> None:
+    from gaitdash.pipeline.inputs import unread_events
+
+    for warning in unread_events(signals):
+        tell(f"warning: {warning}")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="gaitdash",
         description="EEG and leg EMG during walking. With no command, serves the dashboard.",
         epilog="A research tool, and no medical device.",
+        # A shortened flag in a script would break as soon as a like one is added.
+        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"gaitdash {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in COMMANDS:
         module = import_module(f"{__name__}.{name.replace('-', '_')}")
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
         module.configure(command)
         command.set_defaults(run=module.run)
     return parser

@@ -2,12 +2,11 @@
 
 import json
 import math
-import tempfile
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from gaitdash.cli.common import add_settings_option, require_events, settings_layer, tell
+from gaitdash.cli.common import add_settings_option, settings_layer, tell
 from gaitdash.model.errors import InputError, Unavailable
 
 
@@ -29,14 +28,14 @@ def run(arguments: Namespace) -> int:
     from gaitdash.pipeline.inputs import gather
     from gaitdash.readers.assemble import assemble_events
     from gaitdash.readers.files import read_annotations
+    from gaitdash.workspace.scratch import scratch_folder
 
     if arguments.duration is not None and not 0 < arguments.duration < math.inf:
         raise InputError(f"--duration is {arguments.duration:g}, and must be a number of seconds above 0.")
     settings, raters = settings_from(settings_layer(arguments)), []
     for path in arguments.files:
-        require_events([path])
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            inputs = gather([], [path], Path(scratch))[1]
+        with scratch_folder() as scratch:
+            inputs = gather([], [path], scratch)[1]
             raters.append(
                 assemble_events(read_annotations(inputs, settings.annotations, None, None), settings)
             )

@@ -2,11 +2,8 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-from gaitdash.model.errors import InputError
 
 COMMAND_LINE = "(command line)"
 """Who acted, in the audit log. No account can have this name."""
@@ -34,17 +31,6 @@ def add_recording_options(parser: ArgumentParser, count: str) -> None:
     )
     parser.add_argument("--name", help="picks one recording from an annotation file that covers many")
     add_settings_option(parser)
-
-
-def require_events(paths: Sequence[Path]) -> None:
-    """Files that only describe another are passed over when read, which alone would look like no events."""
-    from gaitdash.readers.formats import SIDECAR_SUFFIXES
-
-    if all(path.name.lower().endswith(SIDECAR_SUFFIXES) for path in paths):
-        raise InputError(
-            f"{paths[0].name}: no events are read from such a file, which only describes another. "
-            "Give a table with the columns onset, duration and label, or an annotation tool's export."
-        )
 
 
 def settings_layer(arguments: Namespace) -> dict[str, Any]:

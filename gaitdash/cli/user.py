@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from gaitdash.cli.common import add_data_option, tell
+from gaitdash.cli.common import COMMAND_LINE, add_data_option, tell
 
 if TYPE_CHECKING:
     from gaitdash.workspace.accounts import Accounts
@@ -25,14 +25,12 @@ _CHANGES = {
     "promote": {"administrator": True},
     "demote": {"administrator": False},
 }
-# No account can have this name.
-_ACTOR = "(command line)"
 
 
 def configure(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     for name, words in _ACTIONS.items():
-        action = actions.add_parser(name, help=words, description=words)
+        action = actions.add_parser(name, help=words, description=words, allow_abbrev=False)
         add_data_option(action)
         if name != "list":
             action.add_argument("name", metavar="NAME")
@@ -67,7 +65,11 @@ def run(arguments: Namespace) -> int:
     if arguments.action == "take-over":
         studies = hand_over(database, arguments.giver, name)
         for study_id in studies:
-            log.add(Entry(_ACTOR, "", "changed", study_id, detail=f"handed from {arguments.giver} to {name}"))
+            log.add(
+                Entry(
+                    COMMAND_LINE, "", "changed", study_id, detail=f"handed from {arguments.giver} to {name}"
+                )
+            )
         tell(f"Studies handed to {name}: {len(studies)}.")
         return 0
     if arguments.action in _CHANGES:
@@ -75,7 +77,7 @@ def run(arguments: Namespace) -> int:
     else:
         _give_password(accounts, name, arguments)
     rights = " --admin" if getattr(arguments, "admin", False) else ""
-    log.add(Entry(_ACTOR, "", "account", detail=f"{arguments.action} {name}{rights}"))
+    log.add(Entry(COMMAND_LINE, "", "account", detail=f"{arguments.action} {name}{rights}"))
     return 0
 
 

@@ -1,7 +1,7 @@
 """`recordings.toml`: recordings exactly as the dashboard holds them, with their files named by content."""
 
 import os
-import tomllib
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, astuple
 from functools import cached_property
@@ -11,10 +11,12 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from gaitdash._version import __version__
 from gaitdash.exports.local_desk import unstored
 from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError
 from gaitdash.model.events import Event
+from gaitdash.model.settings import read_toml
 from gaitdash.pipeline.source import FileRef, Source, file_ref
 from gaitdash.workspace.cohorts import Entry
 
@@ -45,6 +47,8 @@ class _Listed(BaseModel):
 class _List(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
+    gaitdash: str
+    """The release that wrote it."""
     recordings: list[_Listed] = Field(min_length=1)
 
 
@@ -60,22 +64,22 @@ def write(entries: Sequence[Entry], setups: Sequence[Mapping[str, Any]]) -> str:
         if source.events is not None:
             fields["events"] = list(map(astuple, source.events))
         listed.append(fields | ({"settings": setup} if setup else {}))
-    return _HEAD + tomli_w.dumps({"recordings": listed})
+    return _HEAD + tomli_w.dumps({"gaitdash": __version__, "recordings": listed})
 
 
 def read(path: Path) -> list[Entry]:
     try:
-        # Notepad writes a byte-order mark, and PowerShell writes UTF-16.
-        wide = path.read_bytes()[:2] in (b"\xff\xfe", b"\xfe\xff")
-        found = _List.model_validate(tomllib.loads(path.read_text("utf-16" if wide else "utf-8-sig")))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be opened: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path.name}: not valid TOML in UTF-8: {error}.") from None
+        found = _List.model_validate(read_toml(path))
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
         raise InputError(f"{path.name}: is no list of recordings: {place}: {first['msg']}.") from None
+    if found.gaitdash != __version__:
+        warnings.warn(
+            f"{path.name} was exported by gaitdash {found.gaitdash}, and this is {__version__}. "
+            "The view may have changed since: compare the result with exported.csv.",
+            stacklevel=1,
+        )
     return list(map(_entry, found.recordings))
 
 

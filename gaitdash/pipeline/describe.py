@@ -7,7 +7,7 @@ from typing import Any
 from gaitdash.model.events import Annotations
 from gaitdash.model.recording import Recording
 from gaitdash.model.settings import Settings
-from gaitdash.pipeline.inputs import gather
+from gaitdash.pipeline.inputs import gather, unread_events
 from gaitdash.pipeline.run import with_bad_spans
 from gaitdash.readers import files
 from gaitdash.readers.assemble import assemble, assemble_events
@@ -17,7 +17,8 @@ def describe(
     signals: Sequence[Path] | Recording, event_files: Sequence[Path], settings: Settings, scratch: Path
 ) -> dict[str, Any]:
     recording, name = None, None
-    recorded, annotated = gather([] if isinstance(signals, Recording) else signals, event_files, scratch)
+    paths = [] if isinstance(signals, Recording) else signals
+    recorded, annotated = gather(paths, event_files, scratch)
     if isinstance(signals, Recording):
         recording = signals
     elif signals:
@@ -42,7 +43,7 @@ def describe(
             {"onset": each.onset_s, "duration": each.duration_s, "label": each.label, "kind": each.kind}
             for each in read.events
         ],
-        "warnings": list(read.warnings),
+        "warnings": [*read.warnings, *([] if event_files else unread_events(paths))],
         "questions": [{"setting": doubt.setting, "text": doubt.text} for doubt in read.doubts],
         "devices": [device.summary() for device in (recording.devices if recording else ())],
         "task": read.task,

@@ -7,12 +7,19 @@ from gaitdash.model.errors import InputError
 from gaitdash.model.recording import InputFile
 from gaitdash.readers import archive, files, sidecars
 from gaitdash.readers.companions import with_companions
+from gaitdash.readers.formats import SIDECAR_SUFFIXES
 
 
 def gather(
     signals: Sequence[Path], event_files: Sequence[Path], scratch: Path
 ) -> tuple[list[InputFile], list[InputFile]]:
     """The signal files and the annotation files, each with what lies beside it. Zips go into `scratch`."""
+    # Such files are passed over when read, which alone would look like a recording with no events.
+    if event_files and all(path.name.lower().endswith(SIDECAR_SUFFIXES) for path in event_files):
+        raise InputError(
+            f"{event_files[0].name}: no events are read from such a file, which only describes another. "
+            "Give a table with the columns onset, duration and label, or an annotation tool's export."
+        )
     recorded: list[InputFile] = []
     annotated: list[InputFile] = []
     for path in with_companions(signals):
@@ -32,6 +39,18 @@ def gather(
         else:
             annotated += map(_named, [path, *sidecars.beside(path)])
     return _once_each(recorded), _once_each(annotated)
+
+
+def unread_events(signals: Sequence[Path]) -> list[str]:
+    """Warnings for a recording given with no annotations: BIDS keeps them in a file that is read only if named."""
+    tables = dict.fromkeys(
+        table for path in signals for table in sidecars.beside(path, sidecars.holds_events_of)
+    )
+    return [
+        f"{_named(table).name} holds this recording's events, and was not read. "
+        "Give it with --events, or in Python as the events."
+        for table in tables
+    ]
 
 
 def _beside_signals(path: Path) -> list[Path]:

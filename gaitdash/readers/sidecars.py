@@ -1,7 +1,7 @@
 """Which BIDS sidecars describe which file."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
 from gaitdash.model.recording import InputFile
@@ -21,6 +21,15 @@ def describes(sidecar: str, name: str) -> bool:
         return own.stem == other.stem or (suffix == file_suffix and set(entities) <= set(file_entities))
     is_table = own.suffix == ".tsv" and suffix == "channels" and file_suffix != "events"
     return is_table and bool(entities) and set(entities) <= {*file_entities, file_suffix}
+
+
+def holds_events_of(table: str, name: str) -> bool:
+    """It is an `events.tsv` with no entity that the file lacks."""
+    *entities, last = table.lower().split("_")
+    own = PurePosixPath(name.lower()).stem.split("_")
+    return (
+        last == "events.tsv" and set(entities) <= set(own) and (bool(entities) or own[0].startswith("sub-"))
+    )
 
 
 def of_file(file: InputFile, sidecars: Iterable[InputFile]) -> list[InputFile]:
@@ -58,12 +67,12 @@ def is_for_signals(sidecar: str) -> bool:
     return sidecar.lower().endswith(("_channels.tsv", "_eeg.json", "_ieeg.json", "_emg.json"))
 
 
-def beside(path: Path) -> list[Path]:
+def beside(path: Path, fits: Callable[[str, str], bool] = describes) -> list[Path]:
     """The sidecars in a file's folder and, inside a BIDS tree, in the folders up to its root."""
     found: dict[str, Path] = {}
     for folder in path.absolute().parents:
         try:
-            fitting = sorted(each for each in folder.iterdir() if describes(each.name, path.name))
+            fitting = sorted(each for each in folder.iterdir() if fits(each.name, path.name))
         except OSError:
             break
         for each in fitting:

@@ -13,6 +13,7 @@ from gaitdash.model.errors import InputError
 
 DATABASE_NAME = "gaitdash.sqlite"
 UPGRADE_LOCK = "upgrade.lock"
+SCRATCH = "scratch"
 FORMAT_VERSION = 1
 """The files of `schema/N` bring a folder from version N − 1 to N. Those of a released version never change."""
 

@@ -28,10 +28,10 @@ class Workspace:
 
     def scratch(self) -> AbstractContextManager[Path]:
         """A temporary folder inside the data folder, so that patient data lies nowhere else."""
-        return locks.temporary_folder(self.path / "scratch")
+        return locks.temporary_folder(self.path / folder.SCRATCH)
 
     def sweep_scratch(self) -> None:
-        locks.sweep_folders(self.path / "scratch")
+        locks.sweep_folders(self.path / folder.SCRATCH)
 
     def sweep(self) -> None:
         """Clear away what killed processes left. Work in hand is spared."""

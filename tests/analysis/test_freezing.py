@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import Event
 from gaitdash.model.labels import guess_kind
 from gaitdash.model.settings.freezing import FreezeIndexSettings
+from gaitdash.pipeline.freezing import leg_freeze_index
+from tests.coherence.made import opened
 from tests.real_data import real
 
 FOGTOOL_KEYS = ("positive_agreement", "negative_agreement", "prevalence_index")
@@ -122,3 +125,21 @@ def test_the_index_of_two_sines_is_their_power_ratio_and_rest_is_no_candidate():
     ((start, end),) = freeze_index.candidates(found, [], settings)
     assert (start, end) == pytest.approx((20, 30), abs=1)
     assert freeze_index.candidates(found, events((18, 32, "bad")), settings) == []
+
+
+@pytest.mark.parametrize(("name", "tolerance_s"), [("S02R01", 0), ("S02R01", 2), ("S03R03", 0)])
+def test_the_manual_gives_the_sensitivity_and_specificity_on_daphnet(name, tolerance_s):
+    run, settings = opened(real(f"daphnet/{name}.txt")), FreezeIndexSettings()
+    found, marks = leg_freeze_index(run), run.recording.events
+    judged, frozen = freeze_index.usable(found, marks, settings), np.zeros(len(found.index), bool)
+    for mark in (each for each in marks if each.kind == "fog"):
+        frozen |= (mark.onset_s <= found.centres_s) & (found.centres_s <= mark.end_s)
+        for edge_s in (mark.onset_s, mark.end_s) if tolerance_s else ():
+            judged &= np.abs(found.centres_s - edge_s) > tolerance_s
+    right = freeze_index.flagged(found, settings) == frozen
+    cells = [
+        f"{round(100 * right[which].mean(), 1):g} % of {which.sum()}"
+        for which in (judged & frozen, judged & ~frozen)
+        if which.any()
+    ]
+    assert f"| {' | '.join(cells)} |" in (Path(__file__).parents[2] / "docs/annotating.md").read_text("utf-8")

@@ -84,10 +84,11 @@ def test_a_span_and_the_pages_settings_reach_the_numbers(lab, tmp_path):
     assert tomllib.loads(text) == setup | {"network": {"window_s": 6}}
     (tmp_path / "settings.toml").write_text(text)
     files = (lab.files / "0/walk.edf", lab.files / "0/events.csv")
-    table = gaitdash.view(
-        "network", *files, settings=tmp_path / "settings.toml", selection={"brush": "49_80"}
-    )
-    assert csv_text(table) == lab.get("views/network/csv", **query).text
+    table = gaitdash.analyze(*files, settings=tmp_path / "settings.toml", only=["emg_network"]).tables[
+        "emg_network"
+    ]
+    whole = frame(lab.get("views/network/csv", **query | {"brush": ""}))
+    assert table["gamma"].tolist() == pytest.approx(whole["gamma"].tolist())
 
 
 def test_edited_annotations_go_with_the_script(lab, run_script):
@@ -110,19 +111,15 @@ def test_a_script_names_no_other_recording_and_refuses_other_files(lab, run_scri
         run_script(lab.get("views/compare-network/script", study=lab.study), lab.files / "0")
 
 
-def test_a_view_of_a_study_folder(lab, tmp_path):
-    rows = [
-        f"P{n},{group},walk,{lab.files}/{n}/walk.edf,{lab.files}/{n}/events.csv"
-        for n, group in enumerate("AB")
-    ]
-    (tmp_path / "study.csv").write_text("\n".join(["subject,group,task,recording,events", *rows]))
-    table = gaitdash.view("compare-network", tmp_path)
-    alone = gaitdash.analyze(lab.files / "1/walk.edf", lab.files / "1/events.csv", only="emg_network")
-    assert (
-        table.query("subject == 'P1'")["gamma"].tolist() == alone.tables["emg_network"]["gamma"][:6].tolist()
-    )
-    with pytest.raises(gaitdash.InputError, match=r"no view called lobe\. .* lobes"):
-        gaitdash.view("lobe", tmp_path)
+def test_a_script_of_another_release_warns_and_never_gives_another_view(
+    lab, run_script, tmp_path, monkeypatch
+):
+    answer = lab.get("views/timeline/script", recording=lab.ids[0])
+    monkeypatch.setattr("gaitdash.exports.recording_list.__version__", "99")
+    with pytest.warns(UserWarning, match=f"exported by gaitdash {gaitdash.__version__}, and this is 99"):
+        run_script(answer)
+    with pytest.warns(UserWarning), pytest.raises(gaitdash.InputError, match="no view called gone"):
+        gaitdash.view("gone", tmp_path / "recordings.toml", originals=lab.files)
 
 
 def test_no_table_is_given_while_a_part_of_it_is_missing(lab):

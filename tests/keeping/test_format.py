@@ -44,7 +44,7 @@ def test_the_schema_files_of_version_1_give_the_fixtures_schema(copy):
         closing(sqlite3.connect(copy / "gaitdash.sqlite")) as kept,
     ):
         folder.upgrade(made, 1)
-        assert schema(made) == schema(kept), "add schema/2/; before the first release, make the fixture anew"
+        assert schema(made) == schema(kept), "version 1 is fixed: put the change in schema/2/"
         assert kept.execute("PRAGMA user_version").fetchone() == (1,)
 
 
@@ -141,7 +141,6 @@ def test_every_command_refuses_a_newer_folder_untouched(copy, tmp_path, monkeypa
         "serve": ["--port", "0", "--no-browser"],
         "analyze": ["in/a.edf", "--out", "out"],
         "study": ["in", "--out", "out"],
-        "candidates": ["in/a.edf"],
         "backup": ["--out", "again"],
         "restore": ["backup"],
         "export-study": ["later", "--out", "out"],

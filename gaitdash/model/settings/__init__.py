@@ -108,20 +108,24 @@ def changes(settings: Settings) -> dict[str, Any]:
 
 def read_settings_file(path: Path) -> dict[str, Any]:
     """One layer, checked, from a TOML file."""
+    layer = read_toml(path)
+    settings_from(layer, origin=path.name)
+    return layer
+
+
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path.name}: cannot be opened: {error.strerror}.") from None
     try:
         # Notepad writes a byte-order mark, and PowerShell writes UTF-16.
-        layer = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path.name}, line {line}: not UTF-8 text. Save the file as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path.name}: not valid TOML: {error}.") from None
-    settings_from(layer, origin=path.name)
-    return layer
 
 
 def _difference(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

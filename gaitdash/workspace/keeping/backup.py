@@ -22,7 +22,7 @@ from filelock import FileLock, Timeout
 from gaitdash._version import __version__
 from gaitdash.model.errors import InputError
 from gaitdash.workspace.database import now
-from gaitdash.workspace.folder import DATABASE_NAME, UPGRADE_LOCK, refuse_newer, stored_version
+from gaitdash.workspace.folder import DATABASE_NAME, SCRATCH, UPGRADE_LOCK, refuse_newer, stored_version
 from gaitdash.workspace.keeping.tables import files_in_use, files_of_drafts
 from gaitdash.workspace.originals import copy_hashing, flush_to_disk
 
@@ -30,7 +30,7 @@ _MANIFEST = "backup.json"
 _FORMAT = "gaitdash backup"
 _MEMBER = re.compile(rf"{re.escape(DATABASE_NAME)}|originals/[0-9a-f]{{64}}")
 _STAGE = "restoring"
-_NO_DATA = {_STAGE, UPGRADE_LOCK, "lost+found", ".DS_Store"}
+_NO_DATA = {_STAGE, SCRATCH, UPGRADE_LOCK, "lost+found", ".DS_Store"}
 
 _Open = Callable[[str], IO[bytes]]
 
