@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gaitdash.analysis import filters
 from gaitdash.analysis.observations import long_table
 from gaitdash.model.settings.signals import Band, EmgSettings
 from gaitdash.model.storable import storable
+
+_SAMPLES_AT_ONCE = 2**17
 
 
 @storable
@@ -54,9 +57,11 @@ def emg_amplitude_and_frequency(
     samples: NDArray, rate_hz: float, count: int, settings: EmgSettings
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Günther et al. 2019, Fig. 1."""
-    amplitude, frequency = np.full((2, len(samples)), np.nan, np.float32)
+    amplitude, frequency = np.full((2, count), np.nan)
+    edges = filters.bin_edges(rate_hz, settings.series_rate_hz, count)
     for start, stop in filters.stretches(samples):
-        if stop - start < 2 or np.ptp(samples[start:stop]) == 0:
+        first, last = np.searchsorted(edges, start), np.searchsorted(edges, stop, "right") - 1
+        if last <= first or stop - start < 2 or np.ptp(samples[start:stop]) == 0:
             continue
         analytic = filters.analytic_band(samples[start:stop], rate_hz, settings.highpass_hz)
         if settings.estimators == "hilbert":
@@ -67,21 +72,25 @@ def emg_amplitude_and_frequency(
         else:
             # Each zero crossing is half a period.
             size, turns = np.abs(analytic.real), np.diff(np.signbit(analytic.real)) / np.float32(2)
-        steps_hz = turns * np.float32(rate_hz)
-        amplitude[start:stop] = _moving_average(size, settings.amplitude_smoothing_s, rate_hz)
-        frequency[start:stop] = _moving_average(
-            np.append(steps_hz, steps_hz[-1]), settings.frequency_smoothing_s, rate_hz
+        inside = edges[first : last + 1] - start
+        amplitude[first:last] = _smoothed_means(size, inside, settings.amplitude_smoothing_s * rate_hz)
+        frequency[first:last] = rate_hz * _smoothed_means(
+            np.append(turns, turns[-1]), inside, settings.frequency_smoothing_s * rate_hz
         )
-    return (
-        filters.bin_means(amplitude, rate_hz, settings.series_rate_hz, count),
-        filters.bin_means(frequency, rate_hz, settings.series_rate_hz, count),
-    )
+    return amplitude, frequency
 
 
-def _moving_average(samples: NDArray, seconds: float, rate_hz: float) -> NDArray:
-    from scipy.ndimage import uniform_filter1d
-
-    return uniform_filter1d(samples, math.floor(seconds * rate_hz + 1e-6) | 1)
+def _smoothed_means(samples: NDArray[np.float32], edges: NDArray, span: float) -> NDArray[np.float64]:
+    """Each bin's mean of a moving average over `span` samples. Together the two weigh samples by a trapezoid."""
+    width = math.floor(span + 1e-6) | 1
+    padded, sizes = np.pad(samples, width // 2, "symmetric"), np.diff(edges)
+    means = np.empty(len(sizes))
+    for size in np.unique(sizes):
+        weights = (np.convolve(np.ones(size), np.ones(width)) / (size * width)).astype(np.float32)
+        windows, bins = sliding_window_view(padded, len(weights)), np.flatnonzero(sizes == size)
+        for some in np.array_split(bins, math.ceil(len(bins) * len(weights) / _SAMPLES_AT_ONCE)):
+            means[some] = windows[edges[some]] @ weights
+    return means
 
 
 def nyquist_reason(band: Band, rate_hz: float) -> str:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
+from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from gaitdash.analysis import long_fft, polyphase
 from gaitdash.model import intervals
@@ -36,11 +37,7 @@ def analytic_band(samples: NDArray, rate_hz: float, low_hz: float, high_hz: floa
     length = len(samples)
     first = max(intervals.first_sample(low_hz, length / rate_hz), 1)
     last = int(min(high_hz * length / rate_hz + 1e-6, length // 2))
-    gains = np.zeros(length, np.float32)
-    gains[first : last + 1] = 2
-    if length % 2 == 0:
-        gains[length // 2] /= 2
-    return long_fft.filtered(centred(samples), gains)
+    return long_fft.analytic(centred(samples), first, last)
 
 
 def band_amplitude(samples: NDArray, rate_hz: float, low_hz: float, high_hz: float) -> NDArray[np.float32]:
@@ -50,10 +47,13 @@ def band_amplitude(samples: NDArray, rate_hz: float, low_hz: float, high_hz: flo
 def phasors(windows: NDArray) -> NDArray:
     """exp(iφ) of each window's analytic signal, less the window's mean. NaN where a window is constant."""
     length = windows.shape[-1]
-    spectrum = fft.rfft(windows - windows.mean(axis=-1, keepdims=True))
-    spectrum[..., 0] = 0
-    spectrum[..., 1 : (length + 1) // 2] *= 2
-    analytic = fft.ifft(spectrum, length)
+    centred = windows - windows.mean(axis=-1, keepdims=True)
+    analytic = np.zeros(windows.shape, np.result_type(centred, np.complex64))
+    fft.rfft(centred, norm="ortho", out=analytic[..., : length // 2 + 1])
+    analytic[..., 0] = 0
+    if length % 2 == 0:
+        analytic[..., length // 2] /= 2
+    fft.ifft(analytic, norm="ortho", out=analytic)
     with np.errstate(invalid="ignore", divide="ignore"):
         analytic *= 1 / np.abs(analytic)
     return analytic
@@ -88,19 +88,27 @@ def fir_highpass(samples: NDArray, rate_hz: float, edge_hz: float) -> NDArray[np
     """A zero-phase Hamming-window FIR filter that passes from `edge_hz`, designed as MNE and EEGLAB do."""
     transition_hz = min(max(edge_hz / 4, 2.0), edge_hz)
     half = round(3.3 * rate_hz / transition_hz) // 2
-    lowpass = polyphase.windowed_sinc(half, (2 * edge_hz - transition_hz) / rate_hz, np.hamming(2 * half + 1))
+    cutoff = (2 * edge_hz - transition_hz) / rate_hz
 
     def without_drift(part: NDArray) -> NDArray:
         mirrored = min(half, len(part) - 1)
         padded = np.pad(np.pad(part, mirrored, mode="reflect", reflect_type="odd"), half - mirrored)
         # Overlap-save: a batch of short transforms is quicker than one long one.
-        size = fft.next_fast_len(min(8 * half + 2, len(padded)), real=True)
+        size = 1 << min(6 * half, len(padded)).bit_length()
         hop = size - 2 * half
         blocks = sliding_window_view(np.pad(padded, (0, -len(part) % hop)), size)[::hop]
-        drift = fft.irfft(fft.rfft(blocks) * fft.rfft(lowpass.astype(np.float32), size), size)
+        spectra = fft.rfft(blocks, norm="ortho") * _lowpass_gains(half, cutoff, size)
+        drift = fft.irfft(spectra, size, norm="ortho")
         return part - drift[:, 2 * half :].ravel()[: len(part)]
 
     return by_stretch(samples, without_drift)
+
+
+@lru_cache(maxsize=8)
+def _lowpass_gains(half: int, cutoff: float, size: int) -> NDArray[np.complex64]:
+    return fft.rfft(polyphase.windowed_sinc(half, cutoff, np.hamming(2 * half + 1)), size).astype(
+        np.complex64
+    )
 
 
 def notch(samples: NDArray, rate_hz: float, mains_hz: float, width_hz: float = 1.0) -> NDArray[np.float32]:
@@ -111,9 +119,13 @@ def notch(samples: NDArray, rate_hz: float, mains_hz: float, width_hz: float = 1
     return by_stretch(samples, lambda part: filtfilt(b, a, part, padlen=min(len(part) - 1, int(rate_hz))))
 
 
+def bin_edges(rate_hz: float, bin_rate_hz: int, count: int) -> NDArray[np.intp]:
+    return np.ceil(np.arange(count + 1) * (rate_hz / bin_rate_hz) - 1e-6).astype(np.intp)
+
+
 def bin_means(samples: NDArray, rate_hz: float, bin_rate_hz: int, count: int) -> NDArray[np.float64]:
     """Bin k is the mean over [k, k + 1) / bin_rate_hz, and NaN unless the signal covers all of that."""
-    edges = np.ceil(np.arange(count + 1) * (rate_hz / bin_rate_hz) - 1e-6).astype(np.intp)
+    edges = bin_edges(rate_hz, bin_rate_hz, count)
     edges = edges[edges <= len(samples)]
     means = np.full(count, np.nan)
     if len(edges) > 1:

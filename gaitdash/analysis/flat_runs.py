@@ -14,6 +14,10 @@ LONGEST_S = 2.0
 
 def blanked(samples: NDArray, rate_hz: float) -> tuple[NDArray, float]:
     """The samples with NaN in each long flat run, and the seconds lost. A wholly flat channel stays."""
+    # A long run holds three of these in a row, and most signals have none.
+    sparse = samples[:: max(int(LONGEST_S * rate_hz / 4), 1)]
+    if LONGEST_S * rate_hz >= 4 and not ((sparse[:-2] == sparse[1:-1]) & (sparse[:-2] == sparse[2:])).any():
+        return samples, 0.0
     repeats = samples[1:] == samples[:-1]
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2)
     long_runs = edges[edges[:, 1] - edges[:, 0] >= LONGEST_S * rate_hz]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 from gaitdash.analysis import filters, threads
 from gaitdash.model.settings.methods import LobeSettings
@@ -42,12 +42,14 @@ def lags_s(length: int, rate_hz: float) -> NDArray[np.float64]:
 
 
 def phase_spectra(windows: NDArray) -> NDArray:
-    return fft.fft(filters.phasors(windows), norm="forward", overwrite_x=True)
+    phasors = filters.phasors(windows)
+    return fft.fft(phasors, norm="ortho", out=phasors)
 
 
 def profile(first: NDArray, second: NDArray) -> NDArray:
     """R(τ) from two phase spectra: a circular cross-correlation is a product of spectra."""
-    return np.abs(fft.ifft(first.conj() * second, norm="forward", overwrite_x=True))
+    product = first.conj() * second
+    return np.abs(fft.ifft(product, out=product))
 
 
 def peaks_of(profiles: NDArray, rate_hz: float) -> Peaks:

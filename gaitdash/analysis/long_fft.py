@@ -1,45 +1,81 @@
 """Filtering a whole recording in the frequency domain, with no padding, whatever its length.
 
-One long FFT misses the cache and uses no vector instructions, and is five times slower again when the length
-has a large prime factor, as most have. Folded into a matrix, it becomes two batches of short ones (the
-four-step FFT). A filter need not put the spectrum back in order in between.
+One long FFT misses the cache and uses no vector instructions. Folded into a matrix, it becomes two batches of
+short ones (the four-step FFT), and a filter need not put the spectrum back in order in between.
+
+Forward transforms are `norm="ortho"` here and elsewhere: where NumPy has nothing to scale by, it converts single
+precision to double and back, which takes five times as long. Importing SciPy's would add 0.2 s to a command.
 """
 
 import math
 from functools import lru_cache
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 _FOLD_FROM = 2**14
-_FEWEST_ROWS = 4
+# Rows longer than this come from a large prime factor, and are slower than a convolution of twice the length.
+_LONGEST_ROW = 2**13
 # The factors for a longer signal would stay in a worker's memory for little gain.
-_KEEP_FACTORS_UP_TO = 2**22
+_KEEP_UP_TO = 2**23
 
 
-def filtered(samples: NDArray[np.float32], gains: NDArray[np.float32]) -> NDArray[np.complex64]:
-    """`ifft(fft(samples) * gains)`."""
+def analytic(samples: NDArray[np.float32], first: int, last: int) -> NDArray[np.complex64]:
+    """The analytic signal of what lies from bin `first` to bin `last` of the samples' spectrum."""
     length = len(samples)
-    rows = _rows(length)
-    if rows is None:
-        return fft.ifft(fft.fft(samples) * gains, overwrite_x=True)
-    factors = (_kept_factors if length <= _KEEP_FACTORS_UP_TO else _factors)(rows, length // rows)
-    folded = fft.fft(samples.reshape(rows, -1), axis=0)
-    folded *= factors
-    folded = fft.fft(folded, axis=1, overwrite_x=True)
-    folded *= gains.reshape(-1, rows).T
+    if length < _FOLD_FROM:
+        return fft.ifft(fft.fft(samples, norm="ortho") * _gains(length, first, last), norm="ortho")
+    if length // _rows(length) <= max(_LONGEST_ROW, 4 * math.isqrt(length)):
+        return _filtered(samples, _gains(length, first, last))
+    gains = (_kept_padded_gains if 2 * length <= _KEEP_UP_TO else _padded_gains)(length, first, last)
+    return _filtered(np.pad(samples, (0, len(gains) - length)), gains)[:length]
+
+
+def _gains(length: int, first: int, last: int) -> NDArray[np.float32]:
+    gains = np.zeros(length, np.float32)
+    gains[first : last + 1] = 2
+    if length % 2 == 0:
+        gains[length // 2] /= 2
+    return gains
+
+
+def _padded_gains(length: int, first: int, last: int) -> NDArray[np.complex64]:
+    """The same circular convolution, for samples that are padded with zeros to a length that folds well."""
+    padded = min(odd << math.ceil(math.log2(2 * length / odd)) for odd in (1, 3, 5, 9, 15, 25, 27, 45))
+    response = fft.ifft(_gains(length, first, last))
+    kernel = np.zeros(padded, np.complex64)
+    kernel[:length], kernel[padded - length + 1 :] = response, response[1:]
+    return fft.fft(kernel, norm="ortho", out=kernel) * np.float32(math.sqrt(padded))
+
+
+def _filtered(samples: NDArray[np.float32], gains: NDArray) -> NDArray[np.complex64]:
+    """`ifft(fft(samples) * gains)`. Bin k of the spectrum lies in row k % rows and column k // rows."""
+    length, rows = len(samples), _rows(len(samples))
+    factors = (_kept_factors if length <= _KEEP_UP_TO else _factors)(rows, length // rows)
+    half = fft.rfft(samples.reshape(rows, -1), axis=0, norm="ortho")
+    half *= factors[: len(half)]
+    fft.fft(half, norm="ortho", out=half)
+
+    by_column = gains.reshape(-1, rows)
+    passed = np.flatnonzero(by_column.any(axis=1))
+    band = slice(passed[0], passed[-1] + 1) if len(passed) else slice(0)
     # An inverse transform is a forward one between two conjugations, which lets it use the same factors.
-    folded = fft.fft(np.conjugate(folded, out=folded), axis=1, norm="forward", overwrite_x=True)
+    folded = np.zeros(factors.shape, np.complex64)
+    np.conjugate(half[:, band], out=folded[: len(half), band])
+    # The other rows mirror these, as the samples are real.
+    folded[len(half) :, band] = half[rows - len(half) : 0 : -1, ::-1][:, band]
+    del half
+    folded[:, band] *= by_column[band].conj().T
+    fft.fft(folded, norm="ortho", out=folded)
     folded *= factors
-    folded = fft.fft(folded, axis=0, norm="forward", overwrite_x=True)
+    fft.fft(folded, axis=0, norm="ortho", out=folded)
     return np.conjugate(folded, out=folded).ravel()
 
 
 @lru_cache(maxsize=64)
-def _rows(length: int) -> int | None:
-    candidates = range(math.isqrt(length), _FEWEST_ROWS - 1, -1) if length >= _FOLD_FROM else ()
-    return next((rows for rows in candidates if length % rows == 0), None)
+def _rows(length: int) -> int:
+    return next(rows for rows in range(math.isqrt(length), 0, -1) if length % rows == 0)
 
 
 def _factors(rows: int, columns: int) -> NDArray[np.complex64]:
@@ -52,3 +88,4 @@ def _factors(rows: int, columns: int) -> NDArray[np.complex64]:
 
 
 _kept_factors = lru_cache(maxsize=2)(_factors)
+_kept_padded_gains = lru_cache(maxsize=4)(_padded_gains)

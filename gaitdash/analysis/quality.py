@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 from gaitdash.analysis import filters, spectra
 from gaitdash.analysis.spectra import Spectra
@@ -80,26 +80,30 @@ def clipped_share(samples: NDArray) -> float:
 
     A header's range would not do: many files state the signal's own extremes there, or no range at all.
     """
-    present = samples if (finite := np.isfinite(samples)).all() else samples[finite]
+    present = _present(samples)
     changes = present[1:] != present[:-1]
     if not changes.any():
         return 0.0
     # Recorders pad both ends with a constant.
-    present = present[changes.argmax() + 1 : len(changes) - changes[::-1].argmax()]
+    present = present[changes.argmax() + 1 : changes.tobytes().rindex(1) + 1]
     piled = 0
-    for side in (present, -present) if len(present) else ():
-        at_top = side == side.max()
-        if (count := int(np.count_nonzero(at_top))) < _FEWEST_CLIPPED:
+    for extreme in (np.max, np.min) if len(present) else ():
+        at_extreme = present == extreme(present)
+        if (count := int(np.count_nonzero(at_extreme))) < _FEWEST_CLIPPED:
             continue
         # A coarse converter repeats its extremes too, but the level next to them more often.
-        rest = side[~at_top]
-        if not len(rest) or count > 2 * (rest == rest.max()).sum():
+        rest = present[~at_extreme]
+        if not len(rest) or count > 2 * (rest == extreme(rest)).sum():
             piled += count
     return piled / max(len(present), 1)
 
 
+def _present(samples: NDArray) -> NDArray:
+    return samples if (finite := np.isfinite(samples)).all() else samples[finite]
+
+
 def measure_emg(samples: NDArray, rate_hz: float) -> EmgMeasures:
-    present = samples[np.isfinite(samples)]
+    present = _present(samples)
     if not len(present) or np.ptp(present) == 0:
         return EmgMeasures(flat=True)
     clipped = clipped_share(samples)
@@ -130,12 +134,14 @@ def _short_spectra(samples: NDArray, rate_hz: float) -> tuple[NDArray, NDArray]:
     """The frequencies of EMG, and the power at them in each window that holds a signal."""
     length = max(round(_WINDOW_S * rate_hz), 2)
     step = max(length // 2, len(samples) // _MOST_WINDOWS)
-    windows = filters.windows_at(samples, np.arange(0, len(samples) - length + 1, step), length).astype(float)
-    windows = windows[np.ptp(windows, axis=1) > 0]
+    windows = filters.windows_at(samples, np.arange(0, len(samples) - length + 1, step), length)
+    windows -= windows.mean(axis=1, keepdims=True)
+    is_live = np.ptp(windows, axis=1) > 0
+    windows *= np.hanning(length + 1)[:-1].astype(windows.dtype)
     hz = fft.rfftfreq(length, 1 / rate_hz)
-    chosen = (hz >= _EMG_HZ[0]) & (hz <= _EMG_HZ[1])
-    tapered = (windows - windows.mean(axis=1, keepdims=True)) * np.hanning(length + 1)[:-1]
-    return hz[chosen], np.abs(fft.rfft(tapered)[:, chosen]) ** 2 + np.finfo(float).tiny
+    chosen = slice(np.searchsorted(hz, _EMG_HZ[0]), np.searchsorted(hz, _EMG_HZ[1], "right"))
+    sizes = np.abs(fft.rfft(windows, norm="ortho")[:, chosen])[is_live]
+    return hz[chosen], np.square(sizes, dtype=float) + np.finfo(float).tiny
 
 
 def emg_flags(name: str, found: EmgMeasures) -> list[Flag]:
