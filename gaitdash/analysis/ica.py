@@ -36,7 +36,6 @@ class Decomposition:
     """Shaped (component, electrode): the maps."""
     variance_share: NDArray[np.float64]
     fitted_s: float
-    iterations: int
 
     @property
     def stamp(self) -> str:
@@ -94,7 +93,7 @@ def decompose(eeg: Eeg, seed: int, max_iterations: int) -> Decomposition:
     unmixing, mixing = unmixing * peaks, mixing / peaks
     share = (unmixing @ samples).var(axis=1) * (mixing**2).sum(axis=1) / samples.var(axis=1).sum()
     order = np.argsort(-share, kind="stable")
-    return Decomposition(eeg.names, unmixing[order], mixing[order], share[order], fitted_s, int(ica.n_iter_))
+    return Decomposition(eeg.names, unmixing[order], mixing[order], share[order], fitted_s)
 
 
 def _checked_rank(samples: NDArray, rate_hz: float) -> int:

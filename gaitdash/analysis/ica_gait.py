@@ -6,20 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitdash.analysis import filters
-from gaitdash.analysis.envelopes import Envelopes
+from gaitdash.analysis import cycles
 from gaitdash.model import intervals
 from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import Event, kind_title
 from gaitdash.model.intervals import Span
+from gaitdash.model.recording import Channel
+from gaitdash.model.settings.cyclic import MovementSettings
 from gaitdash.model.storable import storable
 
 _POINTS = 100
 _LEAST_CYCLES = 10
 _MOST_CYCLES = 500
 _DRAWS = 100
-_STRIDE_S = (0.6, 2.5)
-_LEAST_RHYTHM = 0.3
+_STRIDE_S = (0.6, 3.0)
+_MOST_IRREGULARITY = 0.2
+"""The median change from one cycle's length to the next, over the median length. Random bursts give about 0.3."""
 _NO_CYCLE = "The gait cycle is unknown: there are no heel strikes, cycle marks or EMG with a stepping rhythm."
 
 
@@ -52,55 +54,34 @@ def marked_cycles(events: Sequence[Event]) -> tuple[NDArray, str] | None:
     return None
 
 
-def emg_cycles(emg: Envelopes | None, moving: Sequence[Span]) -> tuple[NDArray, str]:
-    """A mark at each crest of the stepping rhythm, in the muscle where that is clearest."""
-    if emg is None:
+def emg_cycles(muscles: Sequence[Channel], moving: Sequence[Span]) -> tuple[NDArray, str]:
+    """A mark at each burst of the muscle whose bursts are the most regular."""
+    rhythms = []
+    for muscle in (each for each in muscles if each.rate_hz >= cycles.ENVELOPE_HZ):
+        marks_s = cycles.burst_marks(cycles.emg_envelope(muscle.values(), muscle.rate_hz), moving)
+        lengths_s = np.diff(marks_s)[intervals.inside(marks_s[:-1], marks_s[1:], moving)]
+        if len(lengths_s) > 1 and _STRIDE_S[0] <= (stride_s := np.median(lengths_s)) <= _STRIDE_S[1]:
+            rhythms.append((np.median(np.abs(np.diff(lengths_s))) / stride_s, muscle.label, marks_s))
+    if not rhythms or (best := min(rhythms, key=lambda each: each[0]))[0] > _MOST_IRREGULARITY:
         raise Unavailable(_NO_CYCLE)
-    inside, rhythms = intervals.inside(emg.times_s, emg.times_s, moving), []
-    for series in emg.of("emg_amplitude"):
-        if (usable := inside & np.isfinite(series.values)).sum() > _LEAST_CYCLES * emg.rate_hz:
-            values = np.where(usable, series.values - series.values[usable].mean(), 0)
-            rhythms.append((*_rhythm(values, emg.rate_hz), series.channel, values))
-    if not rhythms or (best := max(rhythms, key=lambda each: each[0]))[0] < _LEAST_RHYTHM:
-        raise Unavailable(_NO_CYCLE)
-    _, stride_s, muscle, values = best
-    analytic = filters.analytic_band(values, emg.rate_hz, 0.6 / stride_s, 1.4 / stride_s)
-    turns = np.maximum.accumulate(np.unwrap(np.angle(analytic).astype(np.float64))) / (2 * np.pi)
-    marks_s = np.interp(np.arange(np.ceil(turns[0]), turns[-1]), turns, emg.times_s)
-    return marks_s, f"the bursts of {muscle}"
-
-
-def _rhythm(values: NDArray, rate_hz: float) -> tuple[float, float]:
-    """The height of the autocorrelation's first clear peak above the trough before it, halved, and its lag."""
-    lags = np.arange(round(_STRIDE_S[1] * rate_hz) + 2)
-    correlation = np.array([values[lag:] @ values[: len(values) - lag] for lag in lags])
-    correlation /= correlation[0] or 1
-    heights = {
-        lag: (correlation[lag] - correlation[:lag].min()) / 2
-        for lag in lags[1:-1]
-        if lag >= _STRIDE_S[0] * rate_hz and correlation[lag - 1] <= correlation[lag] > correlation[lag + 1]
-    }
-    clear = [lag for lag, height in heights.items() if height >= 0.7 * max(heights.values())]
-    return (float(heights[clear[0]]), clear[0] / rate_hz) if clear else (0.0, 1.0)
+    return best[2], f"the bursts of {best[1]}"
 
 
 def locking(
     activations: NDArray, rate_hz: float, marks_s: NDArray, basis: str, moving: Sequence[Span], seed: int
 ) -> GaitLocking:
-    starts_s, lengths_s = marks_s[:-1], np.diff(marks_s)
-    usual = np.abs(lengths_s - np.median(lengths_s)) <= 0.5 * np.median(lengths_s)
-    kept = usual & intervals.inside(starts_s, starts_s + lengths_s, moving)
-    times_s = starts_s[kept, None] + lengths_s[kept, None] * (np.arange(_POINTS) + 0.5) / _POINTS
-    at = np.minimum(np.round(times_s * rate_hz).astype(np.intp), activations.shape[1] - 1)
+    judged = cycles.judge(marks_s, {"not in motion": moving}, (), MovementSettings())
+    bounds_s = judged.loc[judged["kept"], ["start", "end"]].to_numpy(np.float64)
+    at = np.minimum(cycles.part_centres(bounds_s, _POINTS, rate_hz), activations.shape[1] - 1)
     at = at[np.isfinite(activations[0, at]).all(axis=1)]
     if len(at) < _LEAST_CYCLES:
         raise Unavailable(
             f"Only {len(at)} whole gait cycles follow from {basis}, and it takes {_LEAST_CYCLES}."
         )
     at = at[:: -(-len(at) // _MOST_CYCLES)]
-    cycles = activations[:, at]
+    strides = activations[:, at]
 
-    both = np.stack([cycles, np.abs(cycles)])
+    both = np.stack([strides, np.abs(strides)])
     both -= both.mean(axis=-1, keepdims=True)
     total = (both**2).mean(axis=(-2, -1), dtype=np.float64)
 
@@ -117,7 +98,7 @@ def locking(
         len(at),
         share(both.mean(axis=2)),
         np.percentile(draws, 95, axis=0),
-        cycles.mean(axis=1, dtype=np.float64),
-        cycles.std(axis=1, ddof=1, dtype=np.float64) / np.sqrt(len(at)),
-        np.abs(cycles).mean(axis=1, dtype=np.float64),
+        strides.mean(axis=1, dtype=np.float64),
+        strides.std(axis=1, ddof=1, dtype=np.float64) / np.sqrt(len(at)),
+        np.abs(strides).mean(axis=1, dtype=np.float64),
     )

@@ -17,7 +17,6 @@ from gaitdash.model.events import Event, spans_of
 from gaitdash.model.settings import Settings
 from gaitdash.model.storable import storable
 from gaitdash.pipeline.eeg import electrode_sd, electrodes, good_eeg
-from gaitdash.pipeline.emg import emg_envelopes
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.step import EVENTS, step
 
@@ -75,7 +74,7 @@ def _labels(run: Run, fit: dict[str, Any], iclabel: bool) -> ica_labels.Labels:
     )
 
 
-@step("Finding independent components", _READS | EVENTS | emg_envelopes.reads)
+@step("Finding independent components", _READS | EVENTS)
 def components(run: Run, fit: dict[str, Any], iclabel: bool) -> Components:
     found, sources, rate_hz = decomposition(run, fit=fit), activations(run, fit=fit), good_eeg(run).rate_hz
     labels, count = _labels(run, fit=fit, iclabel=iclabel), len(found.mixing)
@@ -117,7 +116,7 @@ def _gait(run: Run, sources: NDArray, rate_hz: float) -> GaitLocking:
     marks = ica_gait.marked_cycles(events)
     if marks is None:
         moving = list(run.condition("walk").spans) or moving
-        marks = ica_gait.emg_cycles(emg_envelopes(run) if run.channels("emg") else None, moving)
+        marks = ica_gait.emg_cycles(run.channels("emg"), moving)
     return ica_gait.locking(sources, rate_hz, *marks, moving, run.settings.seed)
 
 

@@ -4,10 +4,10 @@ import pytest
 
 from gaitdash.analysis import ica, ica_gait, ica_labels
 from gaitdash.analysis.eeg import Eeg
-from gaitdash.analysis.envelopes import Envelope, Envelopes
 from gaitdash.model.errors import Unavailable
 from gaitdash.model.settings.cleaning import IcaSettings
 from gaitdash.pipeline.ica import weights_of
+from gaitdash.readers.channels import make_channel
 from tests.cleaning.background import FEW, RATE, background
 from tests.cleaning.planted import BLINK_MAP, GAIT_MAP, NAMES, artefacts
 
@@ -120,13 +120,17 @@ def test_gait_locking_is_the_share_of_variance_and_noise_stays_at_chance():
 
 
 def test_emg_gives_the_cycles_only_if_it_has_a_rhythm():
-    times, noise = (np.arange(480) + 0.5) / 8, np.random.default_rng(0).uniform(size=480)
-    bursts = 3 * np.exp(-(((times[:, None] - STRIKES) / 0.15) ** 2)).sum(axis=1)
-    dead, live = (
-        Envelope("emg_amplitude", "TA", *each) for each in (("TA_L", noise), ("TA_R", bursts + noise))
-    )
-    marks, basis = ica_gait.emg_cycles(Envelopes(8, (dead, live)), [(0, 60)])
+    rng, times = np.random.default_rng(0), np.arange(60 * 400) / 400
+
+    def muscle(name, bursts_s):
+        size = 1 + 8 * ((times[:, None] >= bursts_s) & (times[:, None] < bursts_s + 0.3)).any(axis=1)
+        samples = size * rng.normal(size=len(times))
+        return make_channel(name, samples, 400, unit="uV")
+
+    dead, restless = muscle("TA_L", np.empty(0)), muscle("GC_L", np.cumsum(rng.uniform(0.5, 2.2, 60)))
+    marks, basis = ica_gait.emg_cycles([dead, restless, muscle("TA_R", STRIKES)], [(0, 60)])
     assert "TA_R" in basis
     assert np.abs(STRIKES[2:-2, None] - marks).min(axis=1).max() < 0.08
-    with pytest.raises(Unavailable, match="gait cycle is unknown"):
-        ica_gait.emg_cycles(Envelopes(8, (dead,)), [(0, 60)])
+    for muscles in ([], [dead, restless]):
+        with pytest.raises(Unavailable, match="gait cycle is unknown"):
+            ica_gait.emg_cycles(muscles, [(0, 60)])
