@@ -170,10 +170,10 @@ def _signals(name: str, described: bytes, count: int, sample_bytes: int) -> tupl
         start = place.stop
         signals.append(
             Signal(
-                label=_text(raw["label"]),
-                transducer=_text(raw["transducer"]),
-                unit=_text(raw["unit"]),
-                prefilter=_text(raw["prefilter"]),
+                label=field_text(raw["label"]),
+                transducer=field_text(raw["transducer"]),
+                unit=field_text(raw["unit"]),
+                prefilter=field_text(raw["prefilter"]),
                 physical=_range(raw["physical_min"], raw["physical_max"]),
                 digital=_range(raw["digital_min"], raw["digital_max"]),
                 samples_per_record=int(samples),
@@ -203,13 +203,13 @@ def _clock_s(raw: bytes) -> float | None:
     return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3]) if clock else None
 
 
-def _text(raw: bytes) -> str:
+def field_text(raw: bytes) -> str:
     return decode(raw.split(b"\0")[0]).strip()
 
 
 def _number(raw: bytes) -> float | None:
     try:
-        value = float(_text(raw).replace(",", "."))
+        value = float(field_text(raw).replace(",", "."))
     except ValueError:
         return None
     return value if math.isfinite(value) and abs(value) < _LARGEST_VALUE else None

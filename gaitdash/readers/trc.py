@@ -21,7 +21,7 @@ from gaitdash.model.settings.reading import ReadSettings
 from gaitdash.readers import limits
 from gaitdash.readers.binary import Frames, Stretches, clock_s, cut_off_warning, scaled
 from gaitdash.readers.channels import make_channel, make_recording
-from gaitdash.readers.edf_header import decode
+from gaitdash.readers.edf_header import field_text
 from gaitdash.readers.privacy import name_remover
 from gaitdash.readers.wording import listed
 
@@ -79,14 +79,16 @@ def read(file: InputFile, settings: ReadSettings) -> Recording:
     pieces = [(0, 0), first, *pieces] if first[1] else [first, *pieces]
     lost = [(at, (time - at) - (then - before)) for (then, before), (time, at) in itertools.pairwise(pieces)]
     stretches = Stretches(file.name, rate_hz, length, [(at, gap if gap >= 0 else None) for at, gap in lost])
-    anonymous = name_remover([_text(head[64:86]), _text(head[86:106])])
+    anonymous = name_remover([field_text(head[64:86]), field_text(head[86:106])])
 
     def samples(index: int, gain: float, zero: int) -> NDArray:
         return stretches.spread(scaled(frames.columns(index), gain, zero))
 
     channels, unscaled = [], []
     for index, (plus, minus, low, high, zero, least, most, unit, _, description) in enumerate(inputs):
-        name = _text(plus) + (f"-{_text(minus)}" if electrodes.standard_electrode(_text(minus)) else "")
+        name = field_text(plus) + (
+            f"-{field_text(minus)}" if electrodes.standard_electrode(field_text(minus)) else ""
+        )
         gain = (most - least) / (high - low + 1) if high > low else 0.0
         if not gain:
             unscaled.append(name)
@@ -97,7 +99,7 @@ def read(file: InputFile, settings: ReadSettings) -> Recording:
                 rate_hz,
                 length=stretches.length,
                 unit=_UNITS.get(unit) if gain else None,
-                description=anonymous(_text(description)),
+                description=anonymous(field_text(description)),
                 device=file.name,
                 missing=stretches.missing(),
             )
@@ -123,7 +125,7 @@ def read(file: InputFile, settings: ReadSettings) -> Recording:
 
 def _zone(file_name: str, head: bytes, name: str) -> bytes:
     found, start, length = struct.unpack_from("<8sII", head, 176 + 16 * _ZONES[name])
-    if _text(found) != name or start + length > len(head):
+    if field_text(found) != name or start + length > len(head):
         raise InputError(f"{file_name}, header: its part {name} is damaged or was not copied in full.")
     return head[start : start + length]
 
@@ -131,12 +133,14 @@ def _zone(file_name: str, head: bytes, name: str) -> bytes:
 def _marks(zones: dict[str, bytes]) -> Iterator[tuple[int, int, str]]:
     """First and last sample, counted within the file, and label."""
     for at, text in itertools.takewhile(lambda row: row[0], _rows(zones["NOTE"], "<I40s")):
-        yield at, at, _text(text) or "Note"
+        yield at, at, field_text(text) or "Note"
     for at, code in _rows(zones["TRIGGER"], "<IH"):
         if at != _UNUSED and (at or code):
             yield at, at, f"Trigger {code}"
     spans = [("Flag", zones["FLAGS"])]
-    spans += [(_text(zones[name][:64]) or name.title(), zones[name][64:]) for name in ("EVENT A", "EVENT B")]
+    spans += [
+        (field_text(zones[name][:64]) or name.title(), zones[name][64:]) for name in ("EVENT A", "EVENT B")
+    ]
     for label, zone in spans:
         for start, stop in _rows(zone, "<II"):
             if start not in (0, _UNUSED):
@@ -145,7 +149,3 @@ def _marks(zones: dict[str, bytes]) -> Iterator[tuple[int, int, str]]:
 
 def _rows(zone: bytes, layout: str) -> Iterator[tuple]:
     return struct.iter_unpack(layout, zone[: len(zone) - len(zone) % struct.calcsize(layout)])
-
-
-def _text(raw: bytes) -> str:
-    return decode(raw.split(b"\0")[0]).strip()

@@ -8,7 +8,7 @@ from gaitdash.model.errors import InputError
 from gaitdash.model.events import Annotations, Event
 from gaitdash.readers.annotations.table import Table
 from gaitdash.readers.text.event_columns import find_header
-from gaitdash.readers.text.event_rows import matching_names, which_recording
+from gaitdash.readers.text.event_recordings import matching_names, which_recording
 from gaitdash.readers.text.faults import Faults
 from gaitdash.readers.text.numbers import parse_number
 from gaitdash.readers.text.rows import Row

@@ -18,7 +18,7 @@ from gaitdash.readers import limits
 from gaitdash.readers.annotations.layouts import read_table, reader_of
 from gaitdash.readers.annotations.table import Table
 from gaitdash.readers.text.event_columns import HEADER_ROWS_EXAMINED, find_header
-from gaitdash.readers.text.event_rows import matching_names
+from gaitdash.readers.text.event_recordings import matching_names
 from gaitdash.readers.text.event_separator import event_separator
 from gaitdash.readers.text.numbers import is_value
 from gaitdash.readers.text.rows import Row, is_comment, split_rows, trimmed

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gaitdash.model import intervals
 from gaitdash.model.events import Event
 from gaitdash.model.recording import Channel, Recording
 from gaitdash.model.settings.reading import ReadSettings
@@ -103,8 +104,9 @@ def _runs(codes: Channel, code: int, label: str, kind: str) -> list[Event]:
     values = codes.load()
     # A bad row must not cut one freeze in two.
     known = np.flatnonzero(~np.isnan(values))
-    edges = np.flatnonzero(np.diff(values[known] == code, prepend=False, append=False))
-    spans = zip(known[edges[::2]].tolist(), (known[edges[1::2] - 1] + 1).tolist(), strict=True)
+    spans = [
+        (int(known[first]), int(known[stop - 1]) + 1) for first, stop in intervals.runs(values[known] == code)
+    ]
     return [Event(start / codes.rate_hz, (end - start) / codes.rate_hz, label, kind) for start, end in spans]
 
 

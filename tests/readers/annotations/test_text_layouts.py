@@ -1,14 +1,12 @@
-"""The annotation files of ELAN, BORIS, BIDS, Audacity, MNE and Excel."""
+"""The text files of ELAN, BORIS, BIDS, Audacity, MNE and Vicon."""
 
 import contextlib
-import io
 import json
 from collections import Counter
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime
 
 import mne
 import numpy as np
-import openpyxl
 import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
@@ -18,15 +16,9 @@ from gaitdash.model.recording import InputFile, Recording
 from gaitdash.model.settings.reading import AnnotationSettings, ReadSettings
 from gaitdash.readers.annotations import text_file
 from gaitdash.readers.files import read_annotations, read_signals, sniff
+from tests.readers.annotations.marks import EXPECTED, SPANS, clock, found, read_real
 from tests.readers.saved_tables import EXPORT_STYLES, exported, stored
 from tests.real_data import real
-
-SPANS = [(1.5, 3.75, "Freezing"), (6.25, 7.5, "stop"), (62.0, 70.125, "turn")]
-EXPECTED = [(1.5, 2.25, "fog"), (6.25, 1.25, "stop"), (62.0, 8.125, "turn")]
-
-
-def clock(time_s):
-    return f"00:{time_s // 60:02.0f}:{time_s % 60:06.3f}"
 
 
 def layouts(spans):
@@ -64,30 +56,6 @@ def layouts(spans):
             *(["0.00", "0", "END"], ["2.00", "-1"]),
         ],
     }
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("annotations")
-
-
-@pytest.fixture(scope="module")
-def read(folder):
-    def read(content, file_name="marks.txt", recording=None, more=(), **given):
-        file = stored(folder, content, file_name)
-        assert sniff(file) == "events"
-        return read_annotations([file, *more], AnnotationSettings(**given), None, recording)
-
-    return read
-
-
-def read_real(*samples):
-    files = [InputFile(real(sample).name, real(sample)) for sample in samples]
-    return read_annotations(files, AnnotationSettings(), None, None)
-
-
-def found(annotations):
-    return [(round(e.onset_s, 6), round(e.duration_s, 6), e.kind) for e in annotations.events]
 
 
 @seed(1)
@@ -164,76 +132,6 @@ def test_real_raters(rater, freezes):
     assert all(e.label.startswith("FOG_") and ", " in e.label for e in events if e.kind == "fog")
 
 
-def eaf(tiers, origin=0, prolog=""):
-    times = {"t1": 1000, "t2": 4000, "t3": 6000, "t4": 7000}
-    slots = "".join(f'<TIME_SLOT TIME_SLOT_ID="{key}" TIME_VALUE="{ms}"/>' for key, ms in times.items())
-
-    def annotation(key, value, first, second=None):
-        tag = "ALIGNABLE_ANNOTATION" if first[0] == "t" else "REF_ANNOTATION"
-        place = f'TIME_SLOT_REF1="{first}" TIME_SLOT_REF2="{second}"'
-        if tag == "REF_ANNOTATION":
-            place = f'ANNOTATION_REF="{first}"' + (f' PREVIOUS_ANNOTATION="{second}"' if second else "")
-        inner = f"<ANNOTATION_VALUE>{value}</ANNOTATION_VALUE>"
-        return f'<ANNOTATION><{tag} ANNOTATION_ID="{key}" {place}>{inner}</{tag}></ANNOTATION>'
-
-    def tier(path, marks):
-        parent, _, name = path.rpartition("/")
-        return f'<TIER TIER_ID="{name}" PARENT_REF="{parent}">{"".join(annotation(*m) for m in marks)}</TIER>'
-
-    return (
-        f'{prolog}<ANNOTATION_DOCUMENT><HEADER><MEDIA_DESCRIPTOR TIME_ORIGIN="{origin}"/></HEADER>'
-        f'<TIME_ORDER>{slots}<TIME_SLOT TIME_SLOT_ID="tx"/></TIME_ORDER>'
-        f"{''.join(tier(*each) for each in tiers.items())}</ANNOTATION_DOCUMENT>"
-    )
-
-
-def test_eaf_unaligned_slots_and_referring_tiers(read):
-    tiers = {
-        "task/parts": [("a5", "second", "a1", "a4"), ("a4", "first", "a1")],
-        "task/steps": [("a2", "left", "t1", "tx"), ("a3", "right", "tx", "t2")],
-        "task": [("a1", "walk", "t1", "t2"), ("a6", "lost", "t3", "t9")],
-    }
-    annotations = read(eaf(tiers))
-    halves = [(1, 1.5, "first"), (1, 1.5, "left"), (2.5, 1.5, "right"), (2.5, 1.5, "second")]
-    assert sorted(found(annotations)) == sorted([(1, 3, "walk"), *halves])
-    assert (
-        "left out 1 annotation" in annotations.warnings[0] and "of 4 annotations" in annotations.warnings[1]
-    )
-
-
-def test_eaf_with_a_media_offset_asks_which_clock(read):
-    text = eaf({"FOG": [("a1", "", "t1", "t2")]}, origin=2500)
-    assert found(read(text)) == [(1, 3, "fog")] and read(text).doubts[0].setting == "annotations.elan_clock"
-    assert found(read(text, elan_clock="media")) == [(3.5, 3, "fog")]
-
-
-def test_a_tier_called_fog_holds_freezes_unless_it_denies_them(read):
-    events = read(eaf({"FOG": [("a1", "turn", "t1", "t2"), ("a2", "no FOG", "t3", "t4")]})).events
-    assert [event.kind == "fog" for event in events] == [True, False]
-
-
-def test_two_raters_in_one_eaf(read):
-    text = eaf({"Ann": [("a1", "FOG", "t1", "t2")], "Ben": [("a2", "FOG", "t1", "t3")]})
-    assert read(text).doubts[0].choices == ("Ann", "Ben")
-    assert found(read(text, tiers=["ben"])) == [(1, 5, "fog")]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [(eaf({}, prolog='<!DOCTYPE a [<!ENTITY b "c">]>'), "document type"), (eaf({})[:-9], "line 1: the XML")],
-)
-def test_unusable_xml(read, text, cause):
-    with pytest.raises(InputError, match=cause):
-        read(text, "a.eaf")
-
-
-def test_a_real_eaf():
-    sample = "annotations/sample_2.8.eaf"
-    text = real(sample).read_text()
-    filled = text.count("<ANNOTATION_VALUE>") - text.count("<ANNOTATION_VALUE></")
-    assert len(read_real(sample).events) == filled
-
-
 def test_bids_levels_name_the_codes(read, tmp_path):
     levels = {"1": "Right heel strikes during walking", "2": {"Description": "Cue for right heel strike"}}
     (tmp_path / "j").write_text(json.dumps({"value": {"Levels": levels}, "onset": {"Units": "ms"}}))
@@ -261,51 +159,6 @@ def test_real_bids():
 def test_vicon_events_alone(read):
     text = "Events\n100\nSubject,Context,Name,Time (s),Description\nP1,Left,Foot Strike,1.25,Heel down\n"
     assert found(read(text)) == [(1.25, 0, "heel_strike_l")]
-
-
-def workbook(form=None, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in [["Visit 1"], [], *rows]:
-            sheet.append(row)
-        for cell in (cell for row in sheet["A4:B9"] for cell in row if form):
-            cell.number_format = form
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-@pytest.mark.parametrize(
-    ("spelled", "form"),
-    [
-        (float, None),
-        (lambda s: f"{s:.4f}".replace(".", ","), None),
-        (lambda s: timedelta(seconds=s), "[h]:mm:ss.000"),
-        (lambda s: s / 86400, "mm:ss.0"),
-    ],
-)
-def test_excel_times(read, spelled, form):
-    rows = [["Start", "End", "Label"], *([spelled(a), spelled(b), label] for a, b, label in SPANS)]
-    annotations = read(workbook(form, events=rows, notes=[["Tired today"]]), "a.xlsx")
-    assert (found(annotations), annotations.warnings) == (EXPECTED, ())
-
-
-def test_what_excel_made_of_typed_minutes_and_of_a_decimal(read):
-    rows = [["Start", "End", "Label"], [time(1, 30), time(1, 42), "FOG"], [datetime(2024, 5, 12), 14, "FOG"]]
-    content = openpyxl.load_workbook(io.BytesIO(workbook(events=rows)))
-    content["events"]["A4"].number_format = content["events"]["B4"].number_format = "h:mm"
-    content.save(stream := io.BytesIO())
-    annotations = read(stream.getvalue(), "a.xlsx")
-    assert found(annotations) == [(90, 12, "fog")]
-    assert "minutes and seconds" in annotations.warnings[0] and "line 5" in annotations.warnings[1]
-
-
-def test_several_sheets_are_asked_about(read):
-    content = workbook(P1=[["onset", "label"], [1, "cue"]], P2=[["onset;label"], ["2,5;cue"]])
-    with pytest.raises(InputError) as refusal:
-        read(content, "a.xlsx")
-    assert refusal.value.questions[0].choices == ("P1", "P2")
-    assert found(read(content, "a.xlsx", name="p2")) == [(2.5, 0, "cue")]
 
 
 def test_every_real_text_file_is_sorted_and_loads(tmp_path):
