@@ -8,7 +8,6 @@ from gaitdash.model.intervals import Span
 from gaitdash.model.storable import storable
 
 ACTIVITY_KINDS = ("walk", "stand", "tap")
-CYCLE_KINDS = ("heel_strike_r", "heel_strike_l", "cycle")
 
 KIND_TITLES = {
     "walk": "Walking",

@@ -8,9 +8,9 @@ from gaitdash.server.app import create_app
 from gaitdash.workspace.access import LOCAL_USER
 from gaitdash.workspace.desk import Desk
 from gaitdash.workspace.recordings import SortedFiles
-from gaitdash.workspace.worker import carry_out
 from gaitdash.workspace.workspace import Workspace
 from tests.analysis.recordings import EVENTS, walk
+from tests.no_workers import work
 from tests.readers import device_files
 from tests.small_walk import RATE, write_events
 
@@ -22,7 +22,6 @@ QUICK = {
     **{"s.coherence.pairings": "3", "s.coherence.highest_hz": "30", "s.coherence.parts": "20"},
 }
 """Settings as a page would hold them."""
-STRIDES = [(round(onset, 2), 0, "heel_strike_r") for onset in np.arange(11, 89, 1.1)]
 
 
 class Lab:
@@ -56,10 +55,15 @@ class Lab:
             np.random.default_rng(number),
         )
         noisy = {name: x + rng.normal(0, 2 + number, len(x)) for name, x in (made.eeg | made.emg).items()}
+        # Strides and coherence differ between subjects, or the tests over factors would have nothing to test.
+        strides = [(round(at, 2), 0, "heel_strike_r") for at in np.arange(11, 89, 1.1 - 0.02 * number)]
+        drive = np.sin(2 * np.pi * 20 * np.arange(len(noisy["Cz"])) / RATE)
+        noisy["Cz"] += (4 + number) * drive
+        noisy["TA_L"] *= 1 + 0.5 * drive
         noisy["EMG 2"] = noisy.pop("GC_L")
         signals = [edfio.EdfSignal(x, RATE, label=name, physical_dimension="uV") for name, x in noisy.items()]
         edfio.Edf(signals).write(folder / "walk.edf")
-        events = [(a, b, "Halt" if label == "stop" else label) for a, b, label in (*EVENTS, *STRIDES)]
+        events = [(a, b, "Halt" if label == "stop" else label) for a, b, label in (*EVENTS, *strides)]
         events = events if task == "walk" else [(0, 90, "stand")]
         return [folder / "walk.edf"], [write_events(folder / "events.csv", events)]
 
@@ -73,13 +77,5 @@ class Lab:
     def get(self, route, **query):
         while (answer := self.ask(route, **query)).status_code == 202:
             assert answer.json["state"] == "queued", answer.json
-            self.work()
+            work(self.desk)
         return answer
-
-    def work(self):
-        jobs = self.workspace.jobs
-        while order := jobs.claim(urgent_only=False):
-            if failure := carry_out(self.workspace.path, order):
-                jobs.end(order.key, failure.state, failure.message)
-            else:
-                jobs.succeed(order.key)

@@ -13,7 +13,6 @@ from gaitdash.model.cohort import Member
 from gaitdash.model.events import Event
 from gaitdash.pipeline.context import Context
 from gaitdash.pipeline.run import Run
-from gaitdash.workspace import worker
 from gaitdash.workspace.annotation_edits import AnnotationEdits
 from gaitdash.workspace.desk import Desk
 from gaitdash.workspace.recordings import SortedFiles
@@ -77,16 +76,6 @@ def computed(desk, function, *sources):
     with workspace.scratch() as scratch:
         context = Context(workspace.cache, workspace.originals.path, scratch, keep_samples=True)
         return function(*(Run(source, context) for source in sources))
-
-
-def work(desk):
-    """Does in this process what the dispatcher has workers do."""
-    jobs = desk.workspace.jobs
-    while order := jobs.claim(urgent_only=False):
-        if failure := worker.carry_out(desk.workspace.path, order):
-            jobs.end(order.key, failure.state, failure.message)
-        else:
-            jobs.succeed(order.key)
 
 
 def as_seen(desk, study):

@@ -18,8 +18,9 @@ from gaitdash.workspace.desk import Desk, NotReady
 from gaitdash.workspace.draft import Draft
 from gaitdash.workspace.keeping import erasing, moving, tidying, traces
 from gaitdash.workspace.recordings import SortedFiles
-from tests.keeping.lab import add_subject, as_seen, computed, edf_of, every_byte, lab, uploaded, work
+from tests.keeping.lab import add_subject, as_seen, computed, edf_of, every_byte, lab, uploaded
 from tests.live_server import until
+from tests.no_workers import work
 
 
 def places_of(folder, needles):

@@ -12,7 +12,8 @@ from gaitdash.workspace.access import NotAllowed, Role
 from gaitdash.workspace.desk import Desk, NotReady
 from gaitdash.workspace.keeping import moving, tables
 from gaitdash.workspace.workspace import Workspace
-from tests.keeping.lab import as_seen, computed, lab, quietly, uploaded, work
+from tests.keeping.lab import as_seen, computed, lab, quietly, uploaded
+from tests.no_workers import work
 
 
 def after_its_job(desk, ask):

@@ -4,6 +4,20 @@ from gaitdash.workspace.keeping import study_rows, tables
 from gaitdash.workspace.workspace import Workspace
 from tests.keeping.lab import lab
 
+NOT_MOVED = {
+    "members": "names this server's accounts; goes with its study",
+    "example_studies": "names this server's accounts; goes with its study",
+    "imports": "drops that were not confirmed; those that may hold an erased subject are discarded",
+    "receipts": "go with their files",
+    "templates": "a user's own, and hold no subject",
+    "audit_log": "stays; it holds ids, and no title, subject or file name",
+    **dict.fromkeys(
+        ("accounts", "sessions", "password_links", "password_attempts", "server_keys"),
+        "are about the server's users",
+    ),
+}
+"""Every table that is not in tables.MOVED, with what erasing does about it."""
+
 
 @pytest.fixture
 def connection(data_folder):
@@ -11,14 +25,15 @@ def connection(data_folder):
 
 
 def test_moving_and_erasing_account_for_every_table(connection):
-    """A new table belongs in MOVED or NOT_MOVED, in gaitdash/workspace/keeping/tables.py."""
-    assert set(tables.table_names(connection)) - {*tables.MOVED, *tables.NOT_MOVED} == set()
+    """A new table belongs in MOVED, in gaitdash/workspace/keeping/tables.py, or in NOT_MOVED here."""
+    assert set(tables.table_names(connection)) - {*tables.MOVED, *NOT_MOVED} == set()
 
 
 def test_whatever_names_a_part_of_a_study_goes_with_it(connection):
     for table in set(tables.table_names(connection)) - {"audit_log"}:
         links = tables.references(connection, table)
-        assert all(link.cascades for link in links if link.parent in tables.MOVED), table
+        rules = connection.execute('SELECT "table", on_delete FROM pragma_foreign_key_list(?)', (table,))
+        assert all(rule == "CASCADE" for parent, rule in rules if parent in tables.MOVED), table
         names = {column.name for column in tables.columns(connection, table)}
         linked = {column for link in links for column in link.columns}
         assert names & {"study_id", "recording_id", "set_id", "subject"} <= linked, table

@@ -7,13 +7,14 @@ from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError
 from gaitdash.pipeline.run import samples
 from gaitdash.pipeline.source import FileRef
-from gaitdash.workspace import imports, standing, worker
+from gaitdash.workspace import imports, standing
 from gaitdash.workspace.access import NotAllowed
 from gaitdash.workspace.desk import Desk, NotReady
 from gaitdash.workspace.draft import Draft
 from gaitdash.workspace.example import example_study, make_study
 from gaitdash.workspace.recordings import SortedFiles
 from gaitdash.workspace.workspace import Workspace
+from tests.no_workers import work
 from tests.small_walk import write_walk
 
 EVENTS = "onset,duration,label\n1,2,stop\n"
@@ -38,16 +39,6 @@ def add(desk, study, title, member=None):
 
 def members(desk, study):
     return [entry.member for entry in desk.cohorts.entries(study)]
-
-
-def work(desk):
-    """Does in this process what the dispatcher has workers do."""
-    jobs = desk.workspace.jobs
-    while order := jobs.claim(urgent_only=False):
-        if failure := worker.carry_out(desk.workspace.path, order):
-            jobs.end(order.key, failure.state, failure.message)
-        else:
-            jobs.succeed(order.key)
 
 
 def settle(desk, import_id):

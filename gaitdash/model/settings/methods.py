@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gaitdash.model.electrodes import ELECTRODES
+from gaitdash.model.electrodes import ELECTRODES, standard_electrode
 from gaitdash.model.settings.section import Section, setting
 from gaitdash.model.settings.signals import Band
 
@@ -144,10 +144,6 @@ def _lobe_of(electrode: str) -> str | None:
     return region + ("L" if number % 2 else "R")
 
 
-_OLD_ELECTRODE_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
-
-
 def electrode_key(name: str) -> str:
     """Equal for every spelling of one electrode in a setting: `FP1` and `Fp1`, `T3` and `T7`."""
-    key = name.strip().casefold()
-    return _OLD_ELECTRODE_NAMES.get(key, key)
+    return (standard_electrode(name.strip()) or name.strip()).casefold()

@@ -1,4 +1,4 @@
-"""What the schema says about who holds what, and how moving and erasing treat each table."""
+"""What the schema says about who holds what, and which tables are a study's."""
 
 import re
 from dataclasses import dataclass
@@ -18,21 +18,10 @@ MOVED = (
     "annotation_verdicts",
     "videos",
 )
-"""They go into a study's archive, each after those that it refers to. Erasing reaches them by cascade."""
+"""They go into a study's archive, each after those that it refers to. Erasing reaches them by cascade.
 
-NOT_MOVED = {
-    "members": "names this server's accounts; goes with its study",
-    "example_studies": "names this server's accounts; goes with its study",
-    "imports": "drops that were not confirmed; those that may hold an erased subject are discarded",
-    "receipts": "go with their files",
-    "templates": "a user's own, and hold no subject",
-    "audit_log": "stays; it holds ids, and no title, subject or file name",
-    **dict.fromkeys(
-        ("accounts", "sessions", "password_links", "password_attempts", "server_keys"),
-        "are about the server's users",
-    ),
-}
-"""Every other table, with what erasing does about it."""
+tests/keeping/test_tables.py lists every other table, with what erasing does about it.
+"""
 
 _NAMED_HASH = re.compile(r'"sha256": ?"([0-9a-f]{64})"')
 
@@ -49,7 +38,6 @@ class Reference:
     parent: str
     columns: tuple[str, ...]
     """They name the parent's primary key."""
-    cascades: bool
 
 
 def table_names(connection: Connection) -> list[str]:
@@ -68,11 +56,11 @@ def primary_key(connection: Connection, table: str) -> list[str]:
 
 
 def references(connection: Connection, table: str) -> list[Reference]:
-    sql = 'SELECT id, "table", "from", on_delete FROM pragma_foreign_key_list(?) ORDER BY id, seq'
+    sql = 'SELECT id, "table", "from" FROM pragma_foreign_key_list(?) ORDER BY id, seq'
     found: dict[int, Reference] = {}
-    for id, parent, column, on_delete in connection.execute(sql, (table,)):
+    for id, parent, column in connection.execute(sql, (table,)):
         earlier = found[id].columns if id in found else ()
-        found[id] = Reference(parent, (*earlier, column), on_delete == "CASCADE")
+        found[id] = Reference(parent, (*earlier, column))
     return list(found.values())
 
 

@@ -4,8 +4,8 @@ import json
 import logging
 import threading
 import time
-from datetime import UTC, datetime
 
+from gaitdash.workspace.database import stamp
 from gaitdash.workspace.keeping import running, traces
 from gaitdash.workspace.keeping.moving import OUTBOX
 from gaitdash.workspace.keeping.tables import files_in_use, files_of_drafts
@@ -53,9 +53,9 @@ def _clear_unused(workspace: Workspace, moment: float) -> None:
     with database.transaction():
         database.rows(
             "DELETE FROM imports WHERE state != 'confirmed' AND created_at < ?",
-            _stamp(moment - KEEP_DRAFTS_S),
+            stamp(moment - KEEP_DRAFTS_S),
         )
-        database.rows("DELETE FROM receipts WHERE created_at < ?", _stamp(moment - KEEP_UNUSED_S))
+        database.rows("DELETE FROM receipts WHERE created_at < ?", stamp(moment - KEEP_UNUSED_S))
         used = files_in_use(database.connection).keys() | files_of_drafts(database.connection)
         for path in workspace.originals.folder.glob("*"):
             if path.name not in used:
@@ -66,7 +66,3 @@ def _clear_unused(workspace: Workspace, moment: float) -> None:
                     unused_since[path.name] = since
     if unused_since != known:
         ledger.write_text(json.dumps(unused_since), "utf-8")
-
-
-def _stamp(moment: float) -> str:
-    return datetime.fromtimestamp(moment, UTC).isoformat(timespec="milliseconds")
