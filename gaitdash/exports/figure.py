@@ -40,7 +40,7 @@ def for_paper(view: Finished) -> PaperFigure:
     whole, lost = _unscrolled(content.figure)
     layout = whole["layout"]
     figure = {
-        "data": [*map(_still, whole["data"]), *_keeping_axes(whole)],
+        "data": list(map(_still, whole["data"])),
         "layout": layout
         | {"font": layout.get("font", {}) | {"family": PAPER_FONT}, "paper_bgcolor": "white", "meta": None},
     }
@@ -95,17 +95,6 @@ def _unscrolled(figure: Figure) -> tuple[Figure, list[str]]:
     layout = figure["layout"] | {"height": cells["height"] * (shown + 1) + 16}
     lost = f"Only the first {shown} of {rows} rows are shown. The table of numbers has all."
     return {"data": [cut], "layout": layout}, [lost] * (rows > shown)
-
-
-def _keeping_axes(figure: Figure) -> list[dict[str, Any]]:
-    """Plotly drops an axis with no trace, and so the title and scale of a row whose first cell is empty."""
-    used = {trace.get("yaxis", "y") for trace in figure["data"]}
-    return [
-        {"x": [], "y": [], "xaxis": axis["anchor"], "yaxis": name.replace("axis", ""), "showlegend": False}
-        for name, axis in figure["layout"].items()
-        if name.startswith("yaxis") and axis.get("title") and axis.get("anchor", "free") != "free"
-        if name.replace("axis", "") not in used
-    ]
 
 
 def _still(trace: dict[str, Any]) -> dict[str, Any]:

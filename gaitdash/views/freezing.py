@@ -1,5 +1,7 @@
 """The traces that freezes are scored on, and the scores."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,11 +14,10 @@ from gaitdash.model.recording import Channel
 from gaitdash.model.roles import muscle_without_side
 from gaitdash.pipeline.analyses import table
 from gaitdash.pipeline.freezing import LEG_ROLE, freezing_episodes, leg_freeze_index
-from gaitdash.pipeline.run import samples
 from gaitdash.views.columns import Comparison
 from gaitdash.views.panel import Content, panel
 from gaitdash.views.scene import Scene, span_words
-from gaitdash.views.signals import rows_table
+from gaitdash.views.signals import _raw_row, rows_table
 
 _MOST_ROWS = 6
 _ROWS_PX = 330
@@ -40,7 +41,7 @@ def traces_panel(scene: Scene) -> Content:
     channels = [*recording.of_type("emg")[: _MOST_ROWS - 2 * len(legs)], *legs]
     channels = channels or (recording.of_type("eeg") or list(recording.channels))[:_MOST_ROWS]
     height_px = _ROWS_PX // (len(channels) + len(legs))
-    rows = [_raw_row(scene, channel, span, height_px) for channel in channels]
+    rows = [_scored_row(scene, channel, span, height_px) for channel in channels]
     if legs:
         rows.append(_index_row(scene, span, height_px))
     figure = traces(rows, span, (), recording.duration_s)
@@ -54,20 +55,14 @@ def traces_panel(scene: Scene) -> Content:
     return Content(figure, rows_table(rows), span_words(span))
 
 
-def _raw_row(scene: Scene, channel: Channel, span: Span, height_px: int) -> Row:
-    title = spaced(channel.label[:12])
-    raw = scene.get_if_ready(samples, index=scene.recording.channels.index(channel))
-    if isinstance(raw, str):
-        return Row(title, "", [], height_px, note=raw)
-    times_s, values = visible(raw, channel.rate_hz, span)
-    present = values[np.isfinite(values)]
-    level = np.median(present) if len(present) else 0
-    reach = float(np.abs(present - level).max(initial=0) * channel.scale) or 1.0
+def _scored_row(scene: Scene, channel: Channel, span: Span, height_px: int) -> Row:
+    """Explore's raw trace, for any type of channel and a narrower margin."""
     source = muscle_without_side(channel.role) if channel.role and channel.type == "emg" else None
-    colour = source_colours([source])[source] if source else INK
-    unit = {"emg": "µV", "eeg": "µV", "accel": "mg"}.get(channel.type, "") if channel.unit else ""
-    line = Line(title, times_s, (values - level) * channel.scale, colour, 0.7)
-    return Row(f"{title}<br>", unit, [line], height_px, (-reach, reach))
+    row = _raw_row(scene, channel, span, source_colours([source])[source] if source else INK, 1)
+    unit = (
+        {"emg": "µV", "eeg": "µV", "accel": "mg"}.get(channel.type, "") if channel.unit and row.lines else ""
+    )
+    return replace(row, title=f"{spaced(channel.label[:12])}<br>", unit=unit, height_px=height_px)
 
 
 def _index_row(scene: Scene, span: Span, height_px: int) -> Row:

@@ -6,10 +6,10 @@ import pandas as pd
 
 from gaitdash.analysis.envelopes import Envelopes
 from gaitdash.analysis.onsets import kinds_to_average
-from gaitdash.figures import side_by_side as figures
 from gaitdash.figures.grid import Figure
 from gaitdash.figures.lobes import VALUE_TITLES
-from gaitdash.figures.side_by_side import Column
+from gaitdash.figures.side_by_side import Column, curves, synchronization
+from gaitdash.figures.side_by_side.reference import against_reference
 from gaitdash.figures.style import kind_colour, source_colours
 from gaitdash.figures.traces import Row
 from gaitdash.model.errors import InputError, Unavailable
@@ -75,7 +75,7 @@ def envelopes_panel(scene: Scene) -> Content:
     drawn = [index for index in range(3) if any(own[index].lines for own in rows)] or [0]
     titles = [(subject.title, comparison.colours[subject.member.group]) for subject in comparison.chosen]
     titles += [("", "")] if comparison.difference else []
-    figure = figures.envelopes(
+    figure = curves.envelopes(
         titles, [[own[index] for index in drawn] for own in rows], events, span, duration_s
     )
     notes = [
@@ -99,7 +99,7 @@ def envelopes_panel(scene: Scene) -> Content:
     (*_READS, "kind"),
 )
 def event_locked_panel(scene: Scene) -> Content:
-    return _around_events(scene, "event_locked", ["measure", "source", "time"], figures.event_locked)
+    return _around_events(scene, "event_locked", ["measure", "source", "time"], curves.event_locked)
 
 
 @panel(
@@ -110,20 +110,20 @@ def event_locked_panel(scene: Scene) -> Content:
     (*_READS, "kind"),
 )
 def coupling_panel(scene: Scene) -> Content:
-    return _around_events(scene, "coupling", ["measure", "order", "time"], figures.coupling)
+    return _around_events(scene, "coupling", ["measure", "order", "time"], curves.coupling)
 
 
 @panel(
     "compare-network",
     "EMG synchronization",
     "A link joins two muscle signals that keep in step (γ), over n windows. In a difference, links are drawn from "
-    f"{figures.SMALLEST_DIFFERENCE_DRAWN} and are as thick as it is large.",
+    f"{synchronization.SMALLEST_DIFFERENCE_DRAWN} and are as thick as it is large.",
     (*_READS, "condition"),
 )
 def network_panel(scene: Scene) -> Content:
     comparison = Comparison(scene)
     columns = comparison.columns("emg_network", _with_values("gamma"), _condition(scene))
-    figure = figures.networks(
+    figure = synchronization.networks(
         comparison.with_difference(columns, "emg_network", ["gamma"]), scene.methods.network
     )
     return _content(comparison, figure, columns, _conditions_shown(columns))
@@ -146,7 +146,7 @@ def lobes_panel(scene: Scene) -> Content:
         if not isinstance(column.table, str) and (warning := column.table["warning"].iloc[0])
     ]
     caption = f"{VALUE_TITLES[value]} · {scene.band.replace('_', ' ')} · {_conditions_shown(columns)}"
-    figure = figures.lobe_matrices(shown, list(scene.methods.lobes.electrodes), value)
+    figure = synchronization.lobe_matrices(shown, list(scene.methods.lobes.electrodes), value)
     return _content(comparison, figure, columns, caption, warnings)
 
 
@@ -178,7 +178,7 @@ def reference_panel(scene: Scene) -> Content | None:
         raise NotReady(scene.awaited[0])
     if not rows:
         raise Unavailable("No other subject of that group has results in the first column's task and visit.")
-    return Content(figures.against_reference(rows), pd.concat(tables), notes=comparison.notes[:1])
+    return Content(against_reference(rows), pd.concat(tables), notes=comparison.notes[:1])
 
 
 def lobe_value(scene: Scene) -> str:

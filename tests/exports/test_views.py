@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import gaitdash
+from gaitdash.figures.side_by_side import Column, curves
 from gaitdash.model.events import Event
 from gaitdash.pipeline.context import MemoryStore
 from gaitdash.pipeline.export import csv_text
@@ -56,6 +57,25 @@ def frame(answer):
     return pd.read_csv(io.BytesIO(answer.data))
 
 
+def axes_with_no_trace(figure):
+    """Plotly would drop these, and with each the title and scale of its row."""
+    used = {trace.get("yaxis", "y").replace("y", "yaxis") for trace in figure["data"]}
+    titled = (
+        name for name, axis in figure["layout"].items() if name.startswith("yaxis") and axis.get("title")
+    )
+    return [name for name in titled if name not in used]
+
+
+@pytest.mark.parametrize("first", ["No event counts.", "without the EEG"])
+def test_a_row_keeps_its_axis_though_the_first_subject_has_nothing_in_it(lab, first):
+    table = frame(lab.get("views/event_locked/csv", recording=lab.ids[0])).query("event == 'stop'")
+    own = table.query("measure != 'eeg_amplitude'") if "EEG" in first else first
+    figure = curves.event_locked(
+        [Column("A", "#000000", own), Column("B", "#000000", table)], None, "#000000"
+    )
+    assert axes_with_no_trace(figure) == []
+
+
 @pytest.mark.parametrize("name", PANELS)
 def test_every_views_script_gives_its_csv(lab, run_script, tmp_path, monkeypatch, name):
     recording = lab.two_devices if name == "alignment" else lab.ids[2]
@@ -66,12 +86,12 @@ def test_every_views_script_gives_its_csv(lab, run_script, tmp_path, monkeypatch
         lab.get("views/components/csv", **query)
         query["remove"] = ",".join(Proposal(Scene(Selection(query), lab.desk)).ticks([1]))
     numbers = lab.get(f"views/{name}/csv", **query)
-    if numbers.status_code == 422 and "do not vary" in numbers.json["error"]:
-        pytest.skip(numbers.json["error"])
     assert len(frame(numbers))
     table = run_script(lab.get(f"views/{name}/script", **query))
     assert csv_text(table) == numbers.text == (tmp_path / "exported.csv").read_text("utf-8")
-    assert lab.get(f"views/{name}/figure", **query).json["title"] == PANELS[name].title
+    paper = lab.get(f"views/{name}/figure", **query).json
+    assert paper["title"] == PANELS[name].title
+    assert axes_with_no_trace(paper["figure"]) == []
 
 
 def test_a_span_and_the_pages_settings_reach_the_numbers(lab, tmp_path):

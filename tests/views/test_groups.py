@@ -8,13 +8,16 @@ from scipy import stats
 
 import gaitdash.pages.groups  # noqa: F401  (declares the panels)
 from gaitdash.analysis.resampling import bootstrap_sem
+from gaitdash.model.cohort import Member
 from gaitdash.pipeline import analyses
 from gaitdash.pipeline.around_events import event_curves
+from gaitdash.views.groups.cohort import Cohort
+from gaitdash.views.groups.notes import Topic, about
 from gaitdash.views.panel import PANELS
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import Selection
 from gaitdash.workspace.workspace import Workspace
-from tests.small_study import EagerDesk, small_study
+from tests.small_study import ELECTRODES, SETUP, EagerDesk, add, small_study, stored_walk
 
 PD, PD_SHOWN = "PD <b>", "PD &lt;b&gt;"
 FML = "band == 'alpha' and condition == 'walk' and lobe_a == lobe_b == 'FML'"
@@ -172,3 +175,16 @@ def test_the_cohort_tables_count_each_subject_once(study):
 )
 def test_a_cell_that_makes_no_sense_counts_as_not_chosen(study, cell):
     assert "Commanded stop, EMG amplitude" in study.show("group_events_subjects", cell=cell).caption
+
+
+def test_each_topic_of_a_pooled_tables_notes_is_recognized(tmp_path):
+    desk = EagerDesk(Workspace(tmp_path / "data"), "ann")
+    made = desk.studies.create("Faulty")
+    whole, partial, none = (
+        stored_walk(desk.workspace, tmp_path, seed, electrodes)
+        for seed, electrodes in enumerate([ELECTRODES, ELECTRODES[:3], ()])
+    )
+    for name, files in {"A": whole, "B": whole, "C": partial, "D": none}.items():
+        add(desk, made, files, Member(name, "EC", "walk"), SETUP | {"ica": {"remove": [0] * (name == "D")}})
+    notes = Cohort(Scene(Selection({"study": made.id}), desk)).table("lobe_matrix").notes
+    assert [topic for topic in Topic if not about(notes, topic)] == []

@@ -14,10 +14,11 @@ from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import kind_title
 from gaitdash.model.settings import Settings
 from gaitdash.pipeline import analyses
-from gaitdash.pipeline.groups import CLEANING_DIFFERS, cohort_table, group_tests, pooled_table
+from gaitdash.pipeline.groups import cohort_table, group_tests, pooled_table
 from gaitdash.pipeline.step import Step
 from gaitdash.readers.wording import listed
 from gaitdash.views.cohort import entries
+from gaitdash.views.groups.notes import Topic, about
 from gaitdash.views.groups.recent import recent
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
@@ -30,10 +31,6 @@ READS = ("task", "visit")
 NO_GROUP = "No group"
 NOT_GIVEN = "-"
 """In the selection, the task or visit of recordings that have none."""
-
-_COPIES = "are copies of one recording"
-_TOLD_BY_VIEW = ("Subjects differ in electrodes", "segments in all")
-"""The pooled table notes these for the whole study. A view warns of them for what it shows."""
 
 
 @dataclass(frozen=True)
@@ -156,13 +153,11 @@ class Cohort:
             raise Unavailable("No recording of this visit and condition gives this.")
         rows = pd.concat(kept)
         caption = " · ".join(filter(None, [*words, f"visit {visit}" if visit else ""]))
-        grave = [note for note in table.notes if _COPIES in note or CLEANING_DIFFERS in note]
+        grave = about(table.notes, Topic.COPIES, Topic.CLEANING)
+        # The table notes these for the whole study. A view warns of them for what it shows.
+        told = about(table.notes, Topic.ELECTRODES, Topic.FEW_SEGMENTS)
         warnings = [*self._absent(name, rows), *grave]
-        notes = [
-            note
-            for note in table.notes
-            if note not in grave and not any(words in note for words in _TOLD_BY_VIEW)
-        ]
+        notes = [note for note in table.notes if note not in (*grave, *told)]
         return Slice(name, rows, visit, without_visits, caption, warnings, notes)
 
     def levels(self, factor: str) -> list[str]:
