@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from gaitdash.cli.common import add_data_option, add_recording_options, settings_layer, tell
 from gaitdash.model.errors import InputError
+from gaitdash.pipeline.loading import loading_for_good
 
 if TYPE_CHECKING:
     from gaitdash.pipeline.outcome import Results
@@ -24,9 +25,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from gaitdash.pipeline.local import run_on_files
-    from gaitdash.pipeline.outcome import collect
-    from gaitdash.workspace.batch import batch_store
+    with loading_for_good():
+        from gaitdash.pipeline.local import run_on_files
+        from gaitdash.pipeline.outcome import collect
+        from gaitdash.workspace.batch import batch_store
 
     if arguments.out.is_file():
         raise InputError(f"{arguments.out}: is a file, and --out takes a folder.")

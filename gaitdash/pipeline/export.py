@@ -1,10 +1,12 @@
 """Tables as files."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gaitdash.model.errors import InputError
@@ -22,10 +24,15 @@ def csv_text(frame: pd.DataFrame) -> str:
     for name, column in frame.items():
         if column.dtype.kind == "b":
             safe[name] = column.map({True: "true", False: "false"})
-        elif column.dtype.kind not in "iuf":
-            safe[name] = as_text(column)
+        elif column.dtype.kind == "f":
+            # Several times quicker than `float_format`.
+            values = column.to_numpy(float, na_value=math.nan).tolist()
+            safe[name] = np.array([f"{value:.10g}" if value == value else "" for value in values], object)
+        elif column.dtype.kind not in "iu":
+            codes, distinct = pd.factorize(column.astype("str"), use_na_sentinel=False)
+            safe[name] = as_text(pd.Series(distinct)).to_numpy()[codes]
     safe.columns = as_text(pd.Series(frame.columns))
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.10g")
+    return safe.to_csv(index=False, lineterminator="\n")
 
 
 def write_folder(

@@ -21,7 +21,7 @@ def held(path: Path) -> Iterator[None]:
         with ExitStack() as stack:
             with suppress(FileNotFoundError):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(FileLock(path))
+                stack.enter_context(FileLock(path).acquire(poll_interval=0.01))
             yield
     finally:
         remove_unless_held(path)
