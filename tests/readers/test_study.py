@@ -118,3 +118,22 @@ def test_participants_from_a_workbook(tmp_path):
     ]
     with pytest.raises(InputError, match="line 3: a is on line 2 too, in another group"):
         read_participants(*drop(tmp_path, {"p.csv": "id;group\na;X\na;Y"}))
+
+
+def test_a_stray_period_or_line_break_makes_no_other_group(tmp_path):
+    sheet = 'subject,group,recording\nP1,PD OFF,a.edf\nP2,PD OFF.,b.edf\nP3,"Old\nfolk",c.edf\n'
+    found = plan(drop(tmp_path, {"study.csv": sheet}, "a.edf", "b.edf", "c.edf"))
+    assert [each.member.group for each in found.recordings] == ["PD OFF", "PD OFF", "Old folk"]
+    assert "line 3: the group PD OFF. is taken for PD OFF" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("others", "parts"),
+    [
+        ({"study.csv": "subject,recording\nP1,a.fif\n", "b.fif": "x"}, ["a.fif", "a-1.fif"]),
+        ({}, [f"sub-1/eeg/sub-1_task-a_split-0{number}_eeg.fif" for number in (1, 2)]),
+    ],
+)
+def test_a_split_fif_is_one_recording_with_all_its_parts(tmp_path, others, parts):
+    (recording,) = plan(drop(tmp_path, others, *parts)).recordings
+    assert names(recording.signals) == [part.rpartition("/")[2] for part in parts]

@@ -8,6 +8,7 @@ from dataclasses import replace
 from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError
 from gaitdash.model.recording import InputFile
+from gaitdash.readers.companions import fif_number
 from gaitdash.readers.matching import loose
 from gaitdash.readers.study.participants import read_participants
 from gaitdash.readers.study.planned import Plan, Planned
@@ -71,6 +72,8 @@ def _recordings(
     formats = defaultdict(list)
     unread = []
     for file, found in sorted(matches, key=lambda each: (each[1]["kind"].lower(), each[0].name)):
+        if "split" in _entities(file) and fif_number(base_name(file)) > 1:
+            continue  # It goes with the first part.
         if found["suffix"].lower() in _SUFFIXES:
             formats[posixpath.splitext(file.name)[0]].append((file, found))
         elif found["suffix"].lower() not in _NO_DEVICE:

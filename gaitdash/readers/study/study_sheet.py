@@ -77,15 +77,15 @@ def plan(tree: Tree) -> Plan | None:
 
 
 def _spelled_alike(lines: list[Line], name: str, warnings: list[str]) -> list[Line]:
-    """Otherwise `p01` beside `P01` would count one person as two."""
+    """Otherwise `p01` beside `P01` would count one person as two, and `PD.` beside `PD` split a group."""
     first: dict[tuple[str, str], str] = {}
     told = set()
     mended = []
     for line in lines:
         cells = dict(line.cells)
         for column in ("subject", "group", "task", "visit"):
-            typed = cells[column]
-            cells[column] = first.setdefault((column, loose(typed)), typed)
+            typed = " ".join(cells[column].split())
+            cells[column] = first.setdefault((column, loose(typed).rstrip(".") or typed), typed)
             if cells[column] != typed and (column, typed) not in told:
                 told.add((column, typed))
                 warnings.append(

@@ -6,14 +6,13 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from gaitdash.model.errors import InputError
 from gaitdash.model.recording import InputFile
-from gaitdash.readers import sidecars
+from gaitdash.readers import companions, sidecars
 from gaitdash.readers.text.decoding import open_text
 
-_COMPANIONS = {".vhdr": (".eeg", ".dat", ".vmrk"), ".set": (".fdt",)}
 _NAMED_IN_HEADER = re.compile(r"\s*(?:DataFile|MarkerFile)\s*=(.+)", re.IGNORECASE)
 _OUTSIDE = re.compile(r"\.\.(/|$)|/|[A-Za-z]:")
 
@@ -61,9 +60,9 @@ class Tree:
             yield from self.in_folder(folder)
 
     def signal_files(self, devices: Sequence[InputFile], root: str) -> tuple[InputFile, ...]:
-        companions = [each for file in devices for each in self._companions(file)]
+        parts = [each for file in devices for each in self._companions(file)]
         described = [each for each in self._sidecars(devices, root) if sidecars.is_for_signals(each.name)]
-        return _without_folders([*devices, *companions, *described])
+        return _without_folders([*devices, *parts, *described])
 
     def annotation_files(self, tables: Sequence[InputFile], root: str) -> tuple[InputFile, ...]:
         described = [each for each in self._sidecars(tables, root) if each.name.lower().endswith(".json")]
@@ -79,15 +78,15 @@ class Tree:
         return list(nearest.values())
 
     def _companions(self, file: InputFile) -> list[InputFile]:
-        path = PurePosixPath(_folded(file.name))
-        wanted = {path.stem + suffix for suffix in _COMPANIONS.get(path.suffix, ())}
-        if path.suffix == ".vhdr":
+        own, beside = _folded(base_name(file)), self.in_folder(posixpath.dirname(file.name))
+        names = [_folded(base_name(other)) for other in beside]
+        wanted = {*companions.same_stem_parts(own, names), *companions.fif_series(own, names)} - {own}
+        if own.endswith((".vhdr", ".ahdr")):
             # Reading the recording will say what is wrong with a header.
             with suppress(InputError):
                 lines = filter(None, map(_NAMED_IN_HEADER.match, open_text(file).head))
                 wanted |= {_folded(posixpath.basename(_normal(line[1].strip()))) for line in lines}
-        beside = self.in_folder(posixpath.dirname(file.name)) if wanted else []
-        return [other for other in beside if _folded(base_name(other)) in wanted]
+        return [other for other, name in zip(beside, names, strict=True) if name in wanted]
 
 
 def base_name(file: InputFile) -> str:
