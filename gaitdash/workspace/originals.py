@@ -37,12 +37,12 @@ class Originals:
         os.utime(kept)
         return file
 
-    def copy_in(self, path: Path, name: str | None = None) -> FileRef:
+    def copy_in(self, path: Path) -> FileRef:
         self.folder.mkdir(exist_ok=True)
         partial = self.folder / f"{new_id()}.partial"
         try:
             shutil.copyfile(path, partial)
-            return self.adopt(partial, name or path.name)
+            return self.adopt(partial, path.name)
         finally:
             partial.unlink(missing_ok=True)
 

@@ -176,25 +176,26 @@ class Cohort:
 
     def links(self, rows: pd.DataFrame) -> list[str]:
         """For each row, the way to its recording in Explore, with the same condition, band and settings."""
-        ids = {
-            (each.member.subject, each.member.task, each.member.visit): each.recording.id
-            for each in reversed(self.entries)
-        }
-        changed = {
-            name: text for name, text in self.scene.selection.query.items() if name.startswith(SETTING_PREFIX)
-        }
         carried = [
             key for key in ("condition", "band", "node_a", "node_b", "lobe_a", "lobe_b") if key in rows
         ]
         return [
-            link(
-                go="explore",
-                recording=ids[subject, task, visit],
-                **dict(zip(carried, rest, strict=True)),
-                **changed,
-            )
+            self.link_to("explore", subject, task, visit, **dict(zip(carried, rest, strict=True)))
             for subject, task, visit, *rest in rows[["subject", "task", "visit", *carried]].to_numpy()
         ]
+
+    def link_to(self, page: str, subject: str, task: str, visit: str, /, **fields: object) -> str:
+        """The way to a page of the subject's first recording there, with the same settings."""
+        query = self.scene.selection.query
+        changed = {name: text for name, text in query.items() if name.startswith(SETTING_PREFIX)}
+        return link(go=page, recording=self._first_ids[subject, task, visit], **fields, **changed)
+
+    @cached_property
+    def _first_ids(self) -> dict[tuple[str, str, str], str]:
+        return {
+            (each.member.subject, each.member.task, each.member.visit): each.recording.id
+            for each in reversed(self.entries)
+        }
 
     def caption(self, *parts: str) -> str:
         return " · ".join(filter(None, [*parts, "simulated" if self._simulated else ""]))

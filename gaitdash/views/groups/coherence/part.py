@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gaitdash.analysis import cycle_stats
-from gaitdash.figures.grid import link
 from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import kind_title
 from gaitdash.readers.wording import listed
 from gaitdash.views.groups.cohort import Cohort
 from gaitdash.views.groups.notes import Topic, about
 from gaitdash.views.scene import Scene
-from gaitdash.views.selection import SETTING_PREFIX
 
 MOVEMENT_UNITS = {"duration": "s", "range_of_motion": "°", "phase_offset": "°"}
 READS = ("study", "visit", "condition")
@@ -52,16 +50,11 @@ class Part:
 
     def points(self, rows: pd.DataFrame) -> pd.DataFrame:
         """With the way to each one's Coherence page, where the same cycles give the same number."""
-        ids = {
-            (each.member.subject, each.member.task, each.member.visit): each.recording.id
-            for each in reversed(self.cohort.entries)
-        }
-        query = self.cohort.scene.selection.query
-        shared = {name: text for name, text in query.items() if name.startswith(SETTING_PREFIX)}
-        shared |= {"go": "coherence", "condition": self.condition, "first_cycles": str(self.cycles)}
+        shared = {"condition": self.condition, "first_cycles": self.cycles}
         links = [
-            link(
-                recording=ids[row["subject"], row["task"], row["visit"]],
+            self.cohort.link_to(
+                "coherence",
+                *(row[name] for name in ("subject", "task", "visit")),
                 **{name: row[name] for name in ("electrode", "muscle") if name in row},
                 **shared,
             )
