@@ -43,7 +43,7 @@ def welch(names: Sequence[str], rows: Sequence[NDArray], rate_hz: float) -> Spec
         windows = filters.windows_at(row, np.arange(0, len(row) - length + 1, step), length)
         power = np.abs(fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper)) ** 2
         density[index] = mean_of_present(power, axis=0) * 2 / (rate_hz * (taper**2).sum())
-    return Spectra(tuple(names), fft.rfftfreq(length, 1 / rate_hz), density)
+    return Spectra(tuple(names), fft.rfftfreq(length, 1 / rate_hz).astype(np.float64), density)
 
 
 def peak_db(spectra: Spectra, at_hz: float) -> NDArray[np.float64]:
