@@ -4,10 +4,15 @@ import sys
 import threading
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from gaitdash.cli.common import add_data_option, add_settings_option, settings_layer, tell
 from gaitdash.cli.folding import folded
 from gaitdash.model.errors import InputError
+
+if TYPE_CHECKING:
+    from gaitdash.readers.study import Plan
+    from gaitdash.workspace.crew import Crew
 
 _BAR_WIDTH = 30
 
@@ -21,41 +26,49 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from dataclasses import asdict
-
-    from gaitdash.model.settings import settings_from
-    from gaitdash.pipeline import analyses, export
-    from gaitdash.pipeline.study_outcome import STUDY_TABLES, collect_study
     from gaitdash.readers.study import plan_folder
-    from gaitdash.readers.wording import listed
-    from gaitdash.workspace.batch import batch_store
-    from gaitdash.workspace.study_batch import Batch
+    from gaitdash.workspace.crew import Crew
 
     if arguments.out.is_file():
         raise InputError(f"{arguments.out}: is a file, and --out takes a folder.")
-    layer, only = settings_layer(arguments), None
-    if arguments.only is not None:
-        # The tests and the cohort are always written, for the tables that are.
-        always = set(STUDY_TABLES) - set(analyses.ANALYSES)
-        names = [name for name in arguments.only.split(",") if name.strip() not in always]
-        only = [analysis.name for analysis in analyses.named(names)] if names else None
-    plan = plan_folder(arguments.folder)
+    layer, plan = settings_layer(arguments), plan_folder(arguments.folder)
+    with Crew(len(plan.recordings), "gaitdash.workspace.study_batch") as crew:
+        _carry_out(arguments, layer, plan, crew)
+    return 0
 
+
+def _only(listing: str | None) -> list[str] | None:
+    from gaitdash.pipeline import analyses
+    from gaitdash.pipeline.study_outcome import STUDY_TABLES
+
+    # The tests and the cohort are always written, for the tables that are.
+    always = set(STUDY_TABLES) - set(analyses.ANALYSES)
+    names = [] if listing is None else [name for name in listing.split(",") if name.strip() not in always]
+    return [analysis.name for analysis in analyses.named(names)] if names else None
+
+
+def _carry_out(arguments: Namespace, layer: dict[str, Any], plan: "Plan", crew: "Crew") -> None:
+    from dataclasses import asdict
+
+    from gaitdash.model.settings import settings_from
+    from gaitdash.pipeline.study_outcome import collect_study
+    from gaitdash.readers.wording import listed
+    from gaitdash.workspace.batch import batch_store
+    from gaitdash.workspace.study_batch import Batch
+    from gaitdash.workspace.study_files import write_study
+
+    only, total = _only(arguments.only), len(plan.recordings)
     with batch_store(arguments.data) as (store, scratch):
-        batch = Batch(layer, only, arguments.data, scratch)
-        outcomes = batch.analyse_all(plan.recordings, _Bar(len(plan.recordings)).advance)
-        pairs = [(planned.member, each) for planned, each in zip(plan.recordings, outcomes, strict=True)]
-        usable = [(member, each) for member, each in pairs if not each.problem]
-        refused = [(member, each.problem) for member, each in pairs if each.problem]
+        batch = Batch(crew, arguments.data, store, scratch)
+        outcomes = batch.analyse(plan.recordings, layer, only, _Bar(total).advance)
+        usable = [each for each in outcomes if not isinstance(each, str)]
+        pairs = zip(plan.recordings, outcomes, strict=True)
+        refused = [(planned.member, each) for planned, each in pairs if isinstance(each, str)]
         if not usable:
             reasons = [*dict.fromkeys(problem for _, problem in refused), *plan.warnings]
             raise InputError(f"{arguments.folder}: no recording can be used. {' '.join(reasons[:5])}")
         tell("Pooling and testing ...")
-        results = collect_study(
-            [each.run(store, scratch) for _, each in usable],
-            [member for member, _ in usable],
-            [each.provenance for _, each in usable],
-        )
+        results = collect_study(usable, batch.compute)
 
     if not results.tables:
         reasons = [*dict.fromkeys(results.left_out.values()), *(problem for _, problem in refused[:3])]
@@ -67,8 +80,8 @@ def run(arguments: Namespace) -> int:
         **results.provenance,
         "warnings": warnings,
     }
-    export.write_folder(arguments.out, results.tables, provenance, outdated=STUDY_TABLES)
-    everyone = f"{listed(member.recording for member, _ in usable)}: "
+    write_study(crew, arguments.out, results.tables, provenance)
+    everyone = f"{listed(each.member.recording for each in usable)}: "
 
     def shortened(text: str) -> str:
         return text.replace(everyone, "Every recording: ") if len(usable) > 1 else text
@@ -77,8 +90,7 @@ def run(arguments: Namespace) -> int:
         tell(f"warning: {shortened(warning)}")
     for name, reason in [*results.left_out.items(), *((member.recording, why) for member, why in refused)]:
         tell(f"left out {name}: {shortened(reason)}")
-    tell(f"Wrote {', '.join(results.tables)} for {len(usable)} of {len(pairs)} recordings to {arguments.out}")
-    return 0
+    tell(f"Wrote {', '.join(results.tables)} for {len(usable)} of {total} recordings to {arguments.out}")
 
 
 class _Bar:

@@ -48,6 +48,8 @@ class Analysis:
     """Makes the subjects' values fit for linear tests."""
     is_long: bool = False
     """It takes as long as the others together."""
+    uses_cleaned_eeg: bool = False
+    """So recordings that differ in their cleaning are not alike in it."""
 
     @property
     def pools_runs(self) -> bool:
@@ -66,6 +68,7 @@ ANALYSES = {
             event_locked.KEYS,
             "mean",
             observed="ratio",
+            uses_cleaned_eeg=True,
         ),
         Analysis(
             "emg_network",
@@ -84,6 +87,7 @@ ANALYSES = {
             coupling.KEYS,
             "mean",
             observed="correlation",
+            uses_cleaned_eeg=True,
         ),
         Analysis(
             "lobe_matrix",
@@ -93,6 +97,7 @@ ANALYSES = {
             lobes.KEYS,
             "strength",
             is_long=True,
+            uses_cleaned_eeg=True,
         ),
         Analysis(
             "coherence",
@@ -103,6 +108,7 @@ ANALYSES = {
             "volume",
             has_cycles,
             over_cycles=coherence_table,
+            uses_cleaned_eeg=True,
         ),
         Analysis(
             "movement",

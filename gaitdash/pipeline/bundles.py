@@ -17,7 +17,7 @@ from gaitdash.pipeline import packing
 from gaitdash.pipeline.outcome import Results, collect
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.step import step
-from gaitdash.pipeline.study_outcome import collect_study
+from gaitdash.pipeline.study_outcome import Call, collect_study, report_on
 
 _OVER_TIME = ("emg_series", "stepping")
 
@@ -51,18 +51,23 @@ def packed_tables(
 def _gathered(runs: Sequence[Run], members: list[dict] | None) -> Results:
     if members is None:
         return collect(runs[0].afresh(runs[0].context))
-    usable, people, reports, refused = [], [], [], []
+    context, reports, refused = runs[0].context, [], []
+    quiet = replace(context, progress=lambda fraction, doing: None)
     for done, (run, member) in enumerate(zip(runs, (Member(**each) for each in members), strict=True)):
-        run.context.progress(done / len(runs), f"Analysing recording {done + 1} of {len(runs)}")
-        quiet = replace(run.context, progress=lambda fraction, doing: None)
+        context.progress(done / len(runs), f"Analysing recording {done + 1} of {len(runs)}")
         try:
-            reports.append(collect(run.afresh(quiet)).provenance)
+            reports.append(report_on(run.afresh(quiet), member, None))
         except InputError as error:
             refused.append(asdict(member) | {"reason": str(error)})
-        else:
-            usable.append(run)
-            people.append(member)
-    if not usable:
+    if not reports:
         raise InputError(" ".join(["No recording can be used.", *(each["reason"] for each in refused[:3])]))
-    results = collect_study(usable, people, reports)
+
+    def in_turn(calls: Sequence[Call]) -> list[Any]:
+        values = []
+        for done, call in enumerate(calls):
+            context.progress(done / len(calls), "Pooling and testing")
+            values.append(call.value(quiet))
+        return values
+
+    results = collect_study(reports, in_turn)
     return replace(results, provenance={"refused": refused, **results.provenance})

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError, Unavailable
 from gaitdash.model.events import kind_title
 from gaitdash.pipeline.analyses import ANALYSES
-from gaitdash.pipeline.common_count import allowances, table_within
+from gaitdash.pipeline.common_count import common_counts, cycle_counts, table_within
 from gaitdash.pipeline.eeg import electrodes
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.step import step
@@ -26,7 +27,6 @@ PLACE = ("subject", "group", "task", "visit")
 CLEANING_DIFFERS = "Recordings differ in cleaning"
 
 _FEW_SEGMENTS = "segments, fewer than the"
-_OF_EEG = ("event_locked", "coupling", "lobe_matrix", "coherence")
 _COHORT_COLUMNS = ("group", "item", "name", "condition", "n", "mean", "sd", "reason")
 
 
@@ -54,31 +54,36 @@ def subject_table(runs: Sequence[Run], name: str) -> tuple[pd.DataFrame | None, 
     return frame, tuple(notes)
 
 
+def places(members: Sequence[Member], name: str) -> list[list[int]]:
+    """The positions of the recordings that an analysis pools: those of one subject, task and visit."""
+    if not ANALYSES[name].pools_runs:
+        return [[index] for index in range(len(members))]
+    together = defaultdict(list)
+    for index, member in enumerate(members):
+        together[tuple(getattr(member, column) for column in PLACE)].append(index)
+    return list(together.values())
+
+
 @step("Pooling the study", pooled=True)
 def pooled_table(runs: Sequence[Run], members: list[dict], name: str) -> Table:
     """An analysis's table for each subject, task and visit. Unavailable only if no recording gives it."""
     analysis, people = ANALYSES[name], [Member(**member) for member in members]
     front = PLACE if analysis.pools_runs else (*PLACE, "recording")
-    together = defaultdict(list)
-    for index, member in enumerate(people):
-        together[tuple(getattr(member, column) for column in front)].append(index)
+    together = places(people, name)
+    of_place = partial(subject_table, name=name)
+    if analysis.over_cycles:
+        counts = [cycle_counts([runs[index] for index in indices]) for indices in together]
+        of_place = partial(table_within, name=name, needed=common_counts(counts, runs[0].source))
 
-    places = [[runs[index] for index in indices] for indices in together.values()]
-    allowed = allowances(places) if analysis.over_cycles else []
     frames, noted = [], defaultdict(list)
-    for done, (place, indices) in enumerate(together.items()):
-        own = [_as_part(runs[index], done / len(together), people[index]) for index in indices]
-        for batch in [slice(None)] if analysis.pools_runs else [slice(at, at + 1) for at in range(len(own))]:
-            if analysis.over_cycles:
-                frame, notes = table_within(allowed[done], own, analysis.over_cycles, analysis.tabulate)
-            else:
-                frame, notes = subject_table(own[batch], name=name)
-            if frame is not None:
-                labels = pd.DataFrame(dict(zip(front, place, strict=True)), index=frame.index)
-                frames.append(pd.concat([labels, frame], axis=1))
-            for index, texts in zip(indices[batch], notes, strict=True):
-                for text in texts:
-                    noted[text].append(_called(people[index]))
+    for done, indices in enumerate(together):
+        frame, notes = of_place([_as_part(runs[at], done / len(together), people[at]) for at in indices])
+        if frame is not None:
+            labels = {column: getattr(people[indices[0]], column) for column in front}
+            frames.append(pd.concat([pd.DataFrame(labels, index=frame.index), frame], axis=1))
+        for index, texts in zip(indices, notes, strict=True):
+            for text in texts:
+                noted[text].append(_called(people[index]))
     # A study is judged by each group's count of segments, not by each recording's.
     told = [f"{listed(names)}: {text}" for text, names in noted.items() if _FEW_SEGMENTS not in text]
     if not frames:
@@ -89,7 +94,7 @@ def pooled_table(runs: Sequence[Run], members: list[dict], name: str) -> Table:
     if analysis.compared and table[analysis.compared].isna().all():
         raise Unavailable(" ".join(table["reason"].unique()[:3]))
     warnings = list(_repeats(runs, people))
-    if name in _OF_EEG:
+    if analysis.uses_cleaned_eeg:
         warnings += _cleaning_differences(runs, people)
     if name == "lobe_matrix":
         warnings += [*_electrode_differences(runs, people), *_few_segments(table, runs[0])]

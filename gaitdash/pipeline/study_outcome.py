@@ -1,75 +1,212 @@
 """Everything that a study gives: the pooled tables, the tests and the cohort."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import pandas as pd
 
 from gaitdash.analysis.group_stats import FACTORS
+from gaitdash.analysis.observations import Table
 from gaitdash.model.cohort import Member
-from gaitdash.model.errors import Unavailable
-from gaitdash.pipeline.analyses import ANALYSES
+from gaitdash.model.errors import InputError, Unavailable
+from gaitdash.pipeline.analyses import ANALYSES, named
+from gaitdash.pipeline.common_count import common_counts, cycle_counts, own_counts, table_within
+from gaitdash.pipeline.context import Context
 from gaitdash.pipeline.factor_tests import MODELS, TESTED, factor_tests
-from gaitdash.pipeline.groups import cohort_table, group_tests, pooled_table
-from gaitdash.pipeline.outcome import SIMULATED, Results, versions
+from gaitdash.pipeline.groups import cohort_table, group_tests, places, pooled_table, subject_table
+from gaitdash.pipeline.outcome import SIMULATED, Results, _provenance, collect, versions
 from gaitdash.pipeline.run import Run
+from gaitdash.pipeline.source import Source
+from gaitdash.pipeline.step import Step, find_step
 from gaitdash.readers.wording import listed
 
 STUDY_TABLES = (*ANALYSES, "group_tests", "factor_tests", "cohort")
 
 
-def collect_study(
-    runs: Sequence[Run], members: Sequence[Member], reports: Sequence[Mapping[str, Any]]
-) -> Results:
-    """`reports` holds each recording's own provenance, which says what was asked of it."""
-    people = [asdict(member) for member in members]
-    tables, left_out, tests, factors, warnings = {}, {}, [], [], []
-    for name, analysis in ANALYSES.items():
-        asked = [at for at, report in enumerate(reports) if name in (*report["tables"], *report["left_out"])]
-        if not asked:
-            continue
-        own_runs, own_people = [runs[at] for at in asked], [people[at] for at in asked]
+@dataclass(frozen=True)
+class Report:
+    """What became of one recording. Its results are in the cache."""
+
+    member: Member
+    source: Source
+    asked: tuple[str, ...]
+    """The tables that it has a part in."""
+    of_reading: tuple[str, ...]
+    provenance: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Call:
+    """A pooled step, as any process can take it up."""
+
+    step: str
+    sources: list[Source]
+    params: dict[str, Any]
+
+    def value(self, context: Context) -> Any:
+        """The step's, or in words why there is none."""
         try:
-            pooled = pooled_table(own_runs, members=own_people, name=name)
-        except Unavailable as lack:
-            left_out[name] = str(lack)
-            continue
-        tables[name] = pooled.frame
-        warnings += [note.replace(": Left out. ", f": Left out of {name}. ", 1) for note in pooled.notes]
-        if analysis.compared:
-            tests.append(group_tests(own_runs, members=own_people, name=name).frame)
-        if name in TESTED:
-            factors += [
-                factor_tests(own_runs, members=own_people, name=name, model=each).frame for each in MODELS
-            ]
-    if factors:
+            return find_step(self.step)([Run(source, context) for source in self.sources], **self.params)
+        except (InputError, Unavailable) as lack:
+            return str(lack)
+
+
+Compute = Callable[[Sequence[Call]], list[Any]]
+"""Gives the `value` of each call. It begins them in order, and may run several at a time."""
+
+
+def report_on(run: Run, member: Member, only: Sequence[str] | None) -> Report:
+    """Analyse one recording. What is made over a common count of cycles must wait for the others' counts."""
+    wanted = named(only) if only is not None else [each for each in ANALYSES.values() if each.by_default(run)]
+    later = [each.name for each in wanted if each.over_cycles]
+    now = [each.name for each in wanted if not each.over_cycles]
+    of_reading = (*[SIMULATED] * run.recording.simulated, *run.recording.warnings)
+    if later:
+        own_counts(run)
+    provenance = (
+        collect(run, now if later else only).provenance if now else _provenance(run, [], {}, list(of_reading))
+    )
+    asked = (*provenance["tables"], *provenance["left_out"], *later)
+    del provenance["versions"]
+    return Report(member, run.source, asked, of_reading, provenance)
+
+
+def collect_study(reports: Sequence[Report], compute: Compute) -> Results:
+    asked = {name: own for name in ANALYSES if (own := [each for each in reports if name in each.asked])}
+    failures = _pool_subjects(asked, compute)
+    warnings, left_out, calls = [], {}, {}
+    for name, own in asked.items():
+        failed = failures[name]
+        warnings += [f"{recording}: Left out of {name}. {why}" for recording, why in failed.items()]
+        if usable := [each for each in own if each.member.recording not in failed]:
+            calls[name] = usable
+        else:
+            left_out[name] = next(iter(failed.values()))
+    found = _pool_study(calls, reports, compute)
+
+    tables: dict[str, pd.DataFrame] = {}
+    for name, pooled in found[pooled_table]:
+        if isinstance(pooled, str):
+            left_out[name] = pooled
+        else:
+            tables[name] = pooled.frame
+            warnings += [note.replace(": Left out. ", f": Left out of {name}. ", 1) for note in pooled.notes]
+
+    def frames_of(step: Step[Table], title: str) -> list[pd.DataFrame]:
+        own = [(name, each) for name, each in found[step] if name not in left_out]
+        warnings.extend(f"{name}: Left out of {title}. {each}" for name, each in own if isinstance(each, str))
+        return [each.frame for _, each in own if isinstance(each, Table)]
+
+    if factors := frames_of(factor_tests, "factor_tests"):
         tables["factor_tests"] = pd.concat(factors, ignore_index=True)
-    if tests:
+    if tests := frames_of(group_tests, "group_tests"):
         tables["group_tests"] = _joined(tests)
         warnings += _about_tests(tables["group_tests"])
-    if tables:
-        tables["cohort"] = cohort_table(runs, members=people).frame
+    if tables and (cohort := frames_of(cohort_table, "cohort")):
+        tables["cohort"] = cohort[0]
 
     of_reading = defaultdict(list)
-    for run, member in zip(runs, members, strict=True):
-        recording = run.afresh(run.context).recording
-        for text in (*[SIMULATED] * recording.simulated, *recording.warnings):
-            of_reading[text].append(member.recording)
+    for report in reports:
+        for text in report.of_reading:
+            of_reading[text].append(report.member.recording)
     warnings = [*(f"{listed(names)}: {text}" for text, names in of_reading.items()), *dict.fromkeys(warnings)]
     provenance = {
-        "simulated": any(report["simulated"] for report in reports),
+        "simulated": any(report.provenance["simulated"] for report in reports),
         "versions": versions(),
         "tables": list(tables),
         "left_out": left_out,
         "warnings": warnings,
-        "recordings": [
-            person | {key: value for key, value in report.items() if key != "versions"}
-            for person, report in zip(people, reports, strict=True)
-        ],
+        "recordings": [_described(report, tables) for report in reports],
     }
     return Results(tables, left_out, warnings, provenance)
+
+
+def _described(report: Report, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
+    """A recording's provenance. Of the tables over cycles, it names those that hold its subject, task and visit."""
+    pooled = [
+        name
+        for name in report.asked
+        if ANALYSES[name].over_cycles and name in tables and _holds(tables[name], report.member)
+    ]
+    return asdict(report.member) | report.provenance | {"tables": [*report.provenance["tables"], *pooled]}
+
+
+def _holds(table: pd.DataFrame, member: Member) -> bool:
+    own = table[table["subject"] == member.subject]
+    return bool(((own["task"] == member.task) & (own["visit"] == member.visit)).any())
+
+
+def _call(step: Step[Any], reports: Sequence[Report], **params: Any) -> Call:
+    return Call(step.name, [each.source for each in reports], params)
+
+
+def _pool_subjects(asked: dict[str, list[Report]], compute: Compute) -> dict[str, dict[str, str]]:
+    """Leave each subject's tables in the cache. Gives, by table and recording, why that failed."""
+    failures: dict[str, dict[str, str]] = {name: {} for name in asked}
+
+    def attempt(parts: list[tuple[str, list[Report], Call]]) -> list[tuple[str, list[Report], Any]]:
+        done = []
+        for (name, own, _), value in zip(parts, compute([call for *_, call in parts]), strict=True):
+            if isinstance(value, str):
+                failures[name] |= dict.fromkeys((each.member.recording for each in own), value)
+            else:
+                done.append((name, own, value))
+        return done
+
+    together = [
+        (name, [own[index] for index in indices])
+        for name, own in asked.items()
+        if ANALYSES[name].pools_runs
+        for indices in places([each.member for each in own], name)
+    ]
+    counted = attempt(
+        [(name, own, _call(cycle_counts, own)) for name, own in together if ANALYSES[name].over_cycles]
+    )
+    needed = {
+        name: common_counts([counts for of, _, counts in counted if of == name], asked[name][0].source)
+        for name in asked
+    }
+    # Coherence takes longest, so it is begun first.
+    attempt(
+        [(name, own, _call(table_within, own, name=name, needed=needed[name])) for name, own, _ in counted]
+        + [
+            (name, own, _call(subject_table, own, name=name))
+            for name, own in together
+            if not ANALYSES[name].over_cycles
+        ]
+    )
+    return failures
+
+
+def _pool_study(
+    usable: dict[str, list[Report]], everyone: Sequence[Report], compute: Compute
+) -> dict[Step[Table], list[tuple[str, Table | str]]]:
+    """By step, what it gives for each table. The tests come last, since they wait for their table."""
+    orders: list[tuple[Step[Table], str, Sequence[Report], dict[str, str]]] = [
+        *((pooled_table, name, own, {"name": name}) for name, own in usable.items()),
+        *(
+            (factor_tests, name, own, {"name": name, "model": model})
+            for name, own in usable.items()
+            if name in TESTED
+            for model in MODELS
+        ),
+        (cohort_table, "The counts", everyone, {}),
+        *(
+            (group_tests, name, own, {"name": name})
+            for name, own in usable.items()
+            if ANALYSES[name].compared
+        ),
+    ]
+    calls = [
+        _call(step, own, members=[asdict(each.member) for each in own], **params)
+        for step, _, own, params in orders
+    ]
+    found = defaultdict(list)
+    for (step, name, *_), value in zip(orders, compute(calls), strict=True):
+        found[step].append((name, value))
+    return found
 
 
 def _joined(tests: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,127 +1,92 @@
-"""Analyses a study's recordings on all cores, into the cache. One that fails never stops the others."""
+"""A study's recordings and pooled steps on all cores, through the cache. One that fails never stops the others."""
 
-import os
-import threading
-import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any
-
-import psutil
-from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
 from gaitdash.model.errors import InputError
 from gaitdash.model.settings import merged
-from gaitdash.pipeline.context import Context, Store
+from gaitdash.pipeline.context import Context, MemoryStore, Store
 from gaitdash.pipeline.local import run_on_files
-from gaitdash.pipeline.outcome import collect
-from gaitdash.pipeline.run import Run
-from gaitdash.pipeline.source import FileRef, Source
+from gaitdash.pipeline.source import FileRef
+from gaitdash.pipeline.study_outcome import Call, Report, report_on
 from gaitdash.readers.study import Planned
 from gaitdash.workspace.batch import batch_store
-
-_BYTES_PER_WORKER = 2**30
-
-
-@dataclass(frozen=True)
-class Analysed:
-    """What became of one recording. Its results are in the cache."""
-
-    problem: str = ""
-    source: Source | None = None
-    paths: dict[FileRef, Path] = field(default_factory=dict)
-    provenance: dict[str, Any] = field(default_factory=dict)
-
-    def run(self, store: Store, scratch: Path) -> Run:
-        assert self.source is not None
-        return Run(self.source, Context(store, self.paths.__getitem__, scratch))
+from gaitdash.workspace.crew import Crew
 
 
 @dataclass(frozen=True)
-class Batch:
-    layer: dict[str, Any]
-    only: list[str] | None
+class _Place:
+    """Where any process finds the cache, the scratch folder and the files."""
+
     data: str | None
     scratch: Path
+    paths: dict[FileRef, Path]
 
-    def analyse(self, planned: Planned, store: Store) -> Analysed:
-        signals, tables = ([file.path for file in files] for files in (planned.signals, planned.annotations))
-        try:
-            run = run_on_files(signals, tables, merged(self.layer, planned.layer), store, self.scratch)
-            provenance = collect(run, self.only).provenance
-        except InputError as error:
-            return Analysed(str(error))
-        except Exception as error:
-            return Analysed(f"{planned.signals[0].name}: the analysis failed: {error!r}.")
-        refs = (*run.source.signals, *run.source.annotations)
-        return Analysed("", run.source, {ref: run.context.locate(ref) for ref in refs}, provenance)
 
-    def analyse_all(self, recordings: Sequence[Planned], finished: Callable[[], None]) -> list[Analysed]:
-        """Each worker has an executor to itself, since in a shared pool one that is killed fails all."""
-        waiting: SimpleQueue[int] = SimpleQueue()
+class Batch:
+    def __init__(self, crew: Crew, data: str | None, store: Store, scratch: Path) -> None:
+        self._crew, self._store = crew, store
+        self._place = _Place(data, scratch, {})
+
+    def analyse(
+        self,
+        recordings: Sequence[Planned],
+        layer: dict[str, Any],
+        only: list[str] | None,
+        finished: Callable[[], None],
+    ) -> list[Report | str]:
+        """Each recording's report, or why it cannot be used."""
         # The largest first, so that no core is left alone with a long one at the end.
-        for index in sorted(range(len(recordings)), key=lambda index: -_bytes(recordings[index])):
-            waiting.put(index)
-        outcomes: dict[int, Analysed] = {}
+        order = sorted(range(len(recordings)), key=lambda index: -_bytes(recordings[index]))
+        calls = [partial(_analyse, self._place, recordings[index], layer, only) for index in order]
+        reports: dict[int, Report | str] = {}
+        for index, outcome in zip(order, self._crew.each(calls, finished), strict=True):
+            reports[index], paths = (outcome, {}) if isinstance(outcome, str) else outcome
+            self._place = replace(self._place, paths=self._place.paths | paths)
+        return [reports[index] for index in range(len(recordings))]
 
-        def serve() -> None:
-            executor = _executor()
-            try:
-                with suppress(Empty):
-                    while True:
-                        planned = recordings[index := waiting.get_nowait()]
-                        try:
-                            outcomes[index] = (
-                                Analysed(planned.problem)
-                                if planned.problem
-                                else executor.submit(_in_worker, self, planned).result()
-                            )
-                        except BrokenProcessPool:
-                            outcomes[index] = Analysed("Its process ended, perhaps for lack of memory.")
-                            executor = _executor()
-                        finished()
-            finally:
-                executor.shutdown(kill_workers=True)
+    def compute(self, calls: Sequence[Call]) -> list[Any]:
+        """Each step's value, or in words why there is none."""
+        if isinstance(self._store, MemoryStore):
+            # Without the cache, each worker would make anew all that its step rests on.
+            return [_value(self._place, call, self._store) for call in calls]
+        return self._crew.each([partial(_compute, self._place_of(call), call) for call in calls])
 
-        fitting = psutil.virtual_memory().available // _BYTES_PER_WORKER
-        count = max(min(cpu_count(), len(recordings), fitting), 1)
-        with ThreadPoolExecutor(count) as threads:
-            try:
-                for slot in [threads.submit(serve) for _ in range(count)]:
-                    slot.result()
-            finally:
-                # After Ctrl-C, nothing more may start.
-                with suppress(Empty):
-                    while True:
-                        waiting.get_nowait()
-        return [outcomes[index] for index in range(len(recordings))]
+    def _place_of(self, call: Call) -> _Place:
+        files = (file for source in call.sources for file in (*source.signals, *source.annotations))
+        return replace(self._place, paths={file: self._place.paths[file] for file in files})
 
 
-def _executor() -> ProcessPoolExecutor:
-    # The analyses run their own threads, which BLAS threads would only fight.
-    return ProcessPoolExecutor(
-        1, initializer=_end_with_parent, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
+def _analyse(
+    place: _Place, planned: Planned, layer: dict[str, Any], only: list[str] | None
+) -> tuple[Report, dict[FileRef, Path]] | str:
+    if planned.problem:
+        return planned.problem
+    signals, tables = ([file.path for file in files] for files in (planned.signals, planned.annotations))
+    with batch_store(place.data) as (store, _):
+        try:
+            run = run_on_files(signals, tables, merged(layer, planned.layer), store, place.scratch)
+            report = report_on(run, planned.member, only)
+        except InputError as error:
+            return str(error)
+        except Exception as error:
+            return f"{planned.signals[0].name}: the analysis failed: {error!r}."
+    return report, {file: run.context.locate(file) for file in (*run.source.signals, *run.source.annotations)}
 
 
-def _end_with_parent(parent_id: int) -> None:
-    def watch() -> None:
-        with suppress(psutil.Error):
-            parent = psutil.Process(parent_id)
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _compute(place: _Place, call: Call) -> Any:
+    with batch_store(place.data) as (store, _):
+        return _value(place, call, store)
 
 
-def _in_worker(batch: Batch, planned: Planned) -> Analysed:
-    with batch_store(batch.data) as (store, _):
-        return batch.analyse(planned, store)
+def _value(place: _Place, call: Call, store: Store) -> Any:
+    try:
+        return call.value(Context(store, place.paths.__getitem__, place.scratch))
+    except Exception as error:
+        return f"The analysis failed: {error!r}."
 
 
 def _bytes(planned: Planned) -> int:

@@ -3,11 +3,9 @@
 import ctypes
 import gc
 import logging
-import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -16,8 +14,6 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from gaitdash.model.errors import InputError, Question, Unavailable
 from gaitdash.model.events import Event
@@ -29,6 +25,7 @@ from gaitdash.workspace.cache import Cache
 from gaitdash.workspace.jobs import Order, State
 from gaitdash.workspace.keeping.running import at_work
 from gaitdash.workspace.limits import DISK_FULL, is_disk_full
+from gaitdash.workspace.parent import end_with
 from gaitdash.workspace.shelf import TooLarge
 from gaitdash.workspace.workspace import Workspace
 
@@ -49,7 +46,7 @@ class Failure:
 def serve(pipe: Connection, task: Callable[[Order, Progress], Any], server_pid: int) -> None:
     """The life of a worker. It sends `(False, progress)` and `(True, outcome)`, and ends with the server."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with, args=(server_pid,), daemon=True).start()
+    end_with(server_pid)
     sending = threading.Lock()
 
     def send(finished: bool, content: Any) -> None:
@@ -73,15 +70,6 @@ def _give_memory_back() -> None:
     gc.collect()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
-
-
-def _end_with(server_pid: int) -> None:
-    try:
-        server = psutil.Process(server_pid)
-        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    finally:
-        os._exit(1)
 
 
 @cache

@@ -24,6 +24,7 @@ from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
 from gaitdash.workspace.desk import NotReady
 from gaitdash.workspace.jobs import Job
+from gaitdash.workspace.study_jobs import unfinished
 
 _Value = TypeVar("_Value")
 
@@ -82,9 +83,7 @@ class Cohort:
         if name not in self._jobs:
             desk = self.scene.desk
             pooled = self._key(name) in desk.workspace.cache
-            asked = (
-                [] if pooled else [desk.prefetch(analyses.table, [each], name=name) for each in self.sources]
-            )
+            asked = [] if pooled else unfinished(desk, self.sources, self.members, name)
             self._jobs[name] = {index: job for index, job in enumerate(asked) if job}
         return self._jobs[name]
 
