@@ -65,7 +65,10 @@
     const turn = (pages) => ((page += pages), render());
     const earlier = button("‹", () => turn(-1), { aria: "Earlier events" });
     const later = button("›", () => turn(1), { aria: "Later events" });
-    const add = button("Add at cursor", () => sheet.add(sheet.cursor, sheet.cursor + (/^heel_|^cycle$/.test(sheet.kind) ? 0 : 1)));
+    const add = button("Add at cursor", () => {
+      sheet.reveal(sheet.cursor);
+      sheet.add(sheet.cursor, sheet.cursor + (/^heel_|^cycle$/.test(sheet.kind) ? 0 : 1));
+    });
     const rated = el("select", { aria: "With no freeze marked" });
     rated.onchange = () => sheet.post("rated", { value: JSON.parse(rated.value) });
     const ratedRow = el("label", { className: "choice" }, "With no freeze marked", rated);

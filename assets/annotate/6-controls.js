@@ -114,6 +114,7 @@
 
   function mark(from) {
     sheet.marking = from;
+    if (from !== null) sheet.reveal(from);
     sheet.tell();
   }
 

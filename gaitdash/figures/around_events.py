@@ -57,6 +57,7 @@ def event_locked(
                     means = curve.groupby("time")["ratio"].mean()
                     _draw_own(grid, cell, means, colours.get(str(name), INK))
             if part["mean"].isna().all():
+                cell.add(x=[], y=[])
                 cell.write("No event counts")
     return grid.figure
 

@@ -127,7 +127,7 @@ def before_and_after(before: pd.DataFrame, after: pd.DataFrame, lobes: Sequence[
     )
     for column, (name, table) in enumerate((("Before", before), ("After", after), ("Change", change))):
         cell, value = matrix_cell(grid, 0, column, lobes), "change" if name == "Change" else "strength"
-        level = f"mean {table[value].mean():.2f}".replace("-", "−")
+        level = f"mean {table[value].mean():z.2f}".replace("-", "−")
         if value == "strength" and pd.notna(chance := table["strength_chance"].mean()):
             level += f", chance {chance:.3f}"
         cell.title(f"{name}</b> <span style='color:{MUTED}'>{level}</span><b>")

@@ -93,7 +93,7 @@ def draw_matrix(
     for row in table.to_dict("records"):
         a, b = names.index(row[f"{key}_a"]), names.index(row[f"{key}_b"])
         label, words, target = (
-            "–" if pd.isna(row[value]) else f"{row[value]:.2f}",
+            "–" if pd.isna(row[value]) else f"{row[value]:z.2f}",
             (hover or _hover)(row, key),
             on_click(row),
         )

@@ -28,6 +28,7 @@ def networks(
         cell = grid.square(0, column, 1.42)
         title = plain(kind_title(condition))
         if isinstance(table, str):
+            cell.add(x=[], y=[])  # Without a trace, Plotly would put these words over the first circle.
             cell.title(title, kind_colour(condition))
             cell.write(table)
             continue

@@ -11,6 +11,7 @@ from gaitdash.figures.segment import segment_detail
 from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import kind_title
 from gaitdash.pipeline.lobes import lobe_observations, one_segment, pair_segments
+from gaitdash.readers.wording import counted
 from gaitdash.views.flags import flagged
 from gaitdash.views.panel import Content, panel
 from gaitdash.views.scene import Scene, span_words
@@ -38,16 +39,21 @@ def lobes_panel(scene: Scene) -> Content:
     if frame.empty:
         raise Unavailable(_NO_SEGMENT)
     table = lobes.tabulate(frame)
-    warning = table["warning"].iloc[0]
+    warning, count = table["warning"].iloc[0], table["n"].max()
+    notes = [note for note in observations.notes if note != warning]
+    if scene.brush:
+        # The step's own count is of the whole condition.
+        notes = [note for note in notes if not note.endswith(" advised.")]
+        if count < (least := scene.settings.lobes.min_segments):
+            notes.insert(
+                0, f"The chosen span holds {counted(count, 'segment')}, fewer than the {least} advised."
+            )
     content = Content(
         lobe_matrices(table, list(scene.settings.lobes.electrodes), scene.selection.pair("lobe")),
         table,
-        f"{_caption(scene)} · n = {table['n'].max()} segments",
+        f"{_caption(scene)} · n = {count} segments",
         warnings=[warning] if warning else [],
-        notes=[
-            *(note for note in observations.notes if note != warning),
-            *_key(list(table["lobe_a"].unique())),
-        ],
+        notes=[*notes, *_key(list(table["lobe_a"].unique()))],
     )
     return flagged(scene, content, eeg=True, band=scene.band)
 

@@ -9,7 +9,7 @@ from gaitdash.analysis import stepping
 from gaitdash.analysis.lag_scan import Peaks
 from gaitdash.figures import trust as figures
 from gaitdash.model.errors import InputError, Unavailable
-from gaitdash.model.events import spans_of
+from gaitdash.model.events import kind_title, spans_of
 from gaitdash.pipeline.emg import stepping_over_time
 from gaitdash.pipeline.lobes import pair_segments, peaks_across_subjects
 from gaitdash.views.flags import flagged
@@ -19,6 +19,10 @@ from gaitdash.workspace.desk import NotReady
 
 _MOST_POINTS = 1000
 _MOST_PARTNERS_TRIED = 3
+_ONE_MUSCLE = (
+    "With one muscle, γ only links its amplitude with its own frequency. Any burst raises that, "
+    "so it cannot tell stepping from other movement."
+)
 
 
 @panel(
@@ -51,7 +55,8 @@ def stepping_panel(scene: Scene) -> Content:
     }
     figure = figures.stepping(table.frame, marked, settings.stepping_from, settings.step_s)
     notes = [] if parts else ["No walking or standing is marked, so there is no agreement to give."]
-    content = Content(figure, table.frame, " · ".join(parts), notes=[*notes, *table.notes])
+    warnings = [_ONE_MUSCLE] if len(scene.recording.of_type("emg")) == 1 else []
+    content = Content(figure, table.frame, " · ".join(parts), warnings=warnings, notes=[*notes, *table.notes])
     return flagged(scene, content, emg=True)
 
 
@@ -83,7 +88,9 @@ def peaks_panel(scene: Scene) -> Content | None:
         notes.append("Pairs across subjects take another subject with EEG at the same rate in this study.")
     tables = {title: _points(scene, each) for title, each in clouds.items()}
     table = pd.concat(tables, names=["pairs"]).reset_index(level=0)
-    return Content(figures.peaks_beside_chance(tables, scene.settings.lobes), table, notes=notes)
+    # The panels above it may show a chosen span alone.
+    caption = f"{scene.band.replace('_', ' ')} · {kind_title(scene.condition).lower()} · from start to end"
+    return Content(figures.peaks_beside_chance(tables, scene.settings.lobes), table, caption, notes=notes)
 
 
 def _across_subjects(scene: Scene) -> tuple[str, Peaks] | None:

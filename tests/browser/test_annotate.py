@@ -81,3 +81,10 @@ def test_an_event_edited_against_video_changes_the_average_until_it_is_undone(ap
     expect(app.panel("freezing")).to_contain_text("n = 4")
     page.reload()
     expect(page.get_by_label("Onset")).to_have_count(11)
+
+    # What is added at the cursor must not be out of sight.
+    app.open(f"annotate?recording={app.query['recording']}&view=60_80")
+    app.ready("annotate-traces")
+    page.locator(".stage canvas[style]").wait_for()
+    page.get_by_role("button", name="Add at cursor").click()
+    until(lambda: app.query["view"] != "60_80")
