@@ -11,7 +11,6 @@ _MODULES = (
     "study",
     "study_keeping",
     "review",
-    "alignment",
     "quality",
     "clean",
     "explore",

@@ -94,6 +94,12 @@ def add_column(shown: _Shown, order: _Order) -> None:
 
 
 @_action
+def rename_column(shown: _Shown, order: _Order) -> None:
+    desk().cohorts.rename_covariate(shown["study"], order["column"], order["name"])
+    command(link(go="study", study=shown["study"]))
+
+
+@_action
 def delete_recordings(shown: _Shown, order: _Order) -> None:
     _set_deleted(order["ids"], True)
     _offer_undo(counted(len(order["ids"]), "recording"), order["ids"], [])

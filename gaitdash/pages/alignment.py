@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from gaitdash.figures.alignment import VIEW_FIELD, close_up
 from gaitdash.figures.grid import link
@@ -13,20 +13,20 @@ from gaitdash.model.errors import InputError
 from gaitdash.model.recording import Recording
 from gaitdash.model.settings.aligning import FileAlignment
 from gaitdash.pages.parts import block, button, card, place
+from gaitdash.pages.recording_page import may_edit
+from gaitdash.pages.tables import plain_table
 from gaitdash.pipeline.run import header
 from gaitdash.readers.files import device_names
 from gaitdash.readers.wording import seconds
 from gaitdash.views.alignment import alignment_panel
+from gaitdash.views.realigning import AUTO
 from gaitdash.views.scene import Scene
 
 
 class AlignId(StrEnum):
     APPLY = "align-apply"
-    RECORDING = "align-recording"
     REFERENCE = "align-reference"
 
-
-AUTO = "auto"
 
 _METHODS = {
     AUTO: "Automatic",
@@ -67,12 +67,13 @@ def alignment_form(scene: Scene) -> Any:
     if source.settings.read.rate or any(each.rate for each in given.files.values()):
         keys["rate"] = "Rate (Hz)"
 
-    def row(number: int, name: str) -> html.Tr:
+    edits = may_edit(scene)
+
+    def row(number: int, name: str) -> list[Any]:
         device, chosen = devices.get(name), given.files.get(name, FileAlignment())
         fields = [_field(name, number, key, title, chosen, device) for key, title in keys.items()]
-        return html.Tr([html.Td(cell) for cell in (name, *fields, _outcome(device))])
+        return [name, *(html.Fieldset(field, disabled=not edits) for field in fields), _outcome(device)]
 
-    head = html.Thead(html.Tr([html.Th(title) for title in ("File", *keys.values(), "Result")]))
     options: Any = [
         {"value": AUTO, "label": "Automatic (the EEG)"},
         *({"value": n, "label": n} for n in names),
@@ -96,9 +97,8 @@ def alignment_form(scene: Scene) -> Any:
     body = [
         html.H2("How the devices are aligned"),
         html.P(help, className="how-to-read"),
-        html.Table([head, html.Tbody([row(*each) for each in enumerate(names)])], className="plain"),
-        html.Div(tools, className="tools"),
-        dcc.Store(AlignId.RECORDING, data=scene.stored.id),
+        plain_table(("File", *keys.values(), "Result"), [row(*each) for each in enumerate(names)]),
+        html.Div(tools, className="tools") if edits else None,
         *(_suggestions(recording, names) if recording else ()),
     ]
     return html.Section(body, className="card")

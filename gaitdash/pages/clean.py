@@ -16,7 +16,13 @@ from gaitdash.pages.explore import step_buttons
 from gaitdash.pages.ids import control_id, switch_id
 from gaitdash.pages.page import Page
 from gaitdash.pages.parts import alert, block, button, card, choice, folded, href, place
-from gaitdash.pages.recording_page import band_choice, condition_choice, recording_choice, recording_page
+from gaitdash.pages.recording_page import (
+    band_choice,
+    condition_choice,
+    may_edit,
+    recording_choice,
+    recording_page,
+)
 from gaitdash.pipeline.eeg import NO_EEG, prepared_eeg
 from gaitdash.views import clean
 from gaitdash.views.cleaning import FIELDS, Proposal, spans_text
@@ -62,7 +68,9 @@ def _stored(scene: Scene) -> Any:
         settings_from({"ica": each}).ica.in_words for each in scene.desk.cleanings.earlier(scene.stored.id)
     ]
     words, kind = stored.in_words, "info"
-    actions: list[Any] = [_action("Undo", CleanId.UNDO, title=f"Back to: {earlier[0]}")] if earlier else []
+    actions: list[Any] = []
+    if earlier and may_edit(scene):
+        actions.append(_action("Undo", CleanId.UNDO, title=f"Back to: {earlier[0]}"))
     if stored.remove:
         try:
             scene.get(prepared_eeg)
@@ -71,7 +79,7 @@ def _stored(scene: Scene) -> Any:
         except NotReady as wait:
             scene.awaited.append(wait.job)
         actions += [
-            _action("Put all components back", CleanId.CLEAR),
+            _action("Put all components back", CleanId.CLEAR) if may_edit(scene) else None,
             _action(
                 "Settings file",
                 CleanId.SAVE,
@@ -106,12 +114,11 @@ def _decision(scene: Scene) -> Any:
         scene.awaited += [wait.job] if wait.job.active else []
         return None
     numbers, where = ", ".join(map(str, proposal.numbers)), proposal.settings.where
+    state = "Not yet accepted" if may_edit(scene) else "Preview only"
     return [
-        html.Span(
-            f"Not yet accepted: remove {f'{numbers} {where}' if numbers else 'nothing'}", className="caption"
-        ),
+        html.Span(f"{state}: remove {f'{numbers} {where}' if numbers else 'nothing'}", className="caption"),
         button("Discard", select=link(remove="", spans="")),
-        _action("Accept", CleanId.ACCEPT, "primary"),
+        _action("Accept", CleanId.ACCEPT, "primary") if may_edit(scene) else None,
         dcc.Store(CleanId.PROPOSED, data=scene.selection.query),
     ]
 

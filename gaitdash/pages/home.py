@@ -1,5 +1,6 @@
 """The first page: drop a recording, or open one dropped before."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
@@ -7,11 +8,14 @@ from dash import html
 from gaitdash.figures.grid import link
 from gaitdash.pages.ids import Id
 from gaitdash.pages.page import Page
-from gaitdash.pages.parts import alert, block, button, choice, dropzone, href, place, simulated_badge
+from gaitdash.pages.parts import alert, block, button, choice, dropzone, follow, href, place, simulated_badge
 from gaitdash.pages.study import example_study_offer
+from gaitdash.pages.tables import plain_table
 from gaitdash.views.scene import Scene
+from gaitdash.workspace import listing
 from gaitdash.workspace.example import example
-from gaitdash.workspace.recordings import StoredRecording
+
+_MOST_RECORDINGS = 20
 
 
 @block("home", reads=())
@@ -51,11 +55,7 @@ def _template_choice(scene: Scene) -> Any:
 @block("example", reads=("example",))
 def _example(scene: Scene) -> Any:
     if scene.selection.text("example"):
-        return html.A(
-            "Opening the example …",
-            href=href("explore", recording=example(scene.desk).id),
-            className="follow",
-        )
+        return follow("explore", recording=example(scene.desk).id)
     return [html.Span("No recording at hand?"), button("Load a simulated example", select=link(example=1))]
 
 
@@ -64,32 +64,30 @@ def _recent(scene: Scene) -> Any:
     children: list[Any] = []
     if removed := scene.selection.text("removed"):
         undo = button("Undo", post=f"api/recordings/{removed}/restore", select=link(removed=""))
-        children.append(alert([html.Span("The recording was removed from this list."), undo], "info"))
-    if recordings := scene.desk.recordings.recent(20):
-        head = html.Tr([html.Th(title) for title in ("Recording", "Files", "Added (UTC)", "")])
-        table = html.Table(
-            [html.Thead(head), html.Tbody([_row(each) for each in recordings])], className="plain"
+        children.append(
+            alert([html.Span("The recording was removed, and counts in no result."), undo], "info")
         )
-        children.append(html.Section([html.H2("Recent recordings"), table], className="card"))
+    if recordings := listing.single_recordings(scene.desk, _MOST_RECORDINGS):
+        rows = [[*_cells(each, href("explore", recording=each.id)), _remove(each.id)] for each in recordings]
+        children.append(_table("Recent recordings", ("Recording", "Files", "Added (UTC)", ""), rows))
+    if studies := listing.studies(scene.desk):
+        rows = [_cells(each, href("study", study=each.id)) for each in studies]
+        children.append(_table("Studies", ("Study", "Recordings", "Added (UTC)"), rows))
     return children
 
 
-def _row(recording: StoredRecording) -> html.Tr:
-    title = html.A(recording.title, href=href("explore", recording=recording.id))
-    files = ", ".join(file.name for file in (*recording.files.signals, *recording.files.annotations))
-    remove = button(
-        "Remove",
-        kind="quiet",
-        post=f"api/recordings/{recording.id}/remove",
-        select=link(removed=recording.id),
-    )
-    cells: list[Any] = [
-        [title, simulated_badge() if recording.simulated else None],
-        files,
-        recording.created_at[:16].replace("T", " "),
-        remove,
-    ]
-    return html.Tr([html.Td(cell) for cell in cells])
+def _cells(listed: listing.Listed, address: str) -> list[Any]:
+    title = [html.A(listed.title, href=address), simulated_badge() if listed.simulated else None]
+    return [title, listed.holds, html.Time(listed.created_at[:16].replace("T", " "))]
+
+
+def _remove(recording_id: str) -> html.Button:
+    route = f"api/recordings/{recording_id}/remove"
+    return button("Remove", kind="quiet", post=route, select=link(removed=recording_id))
+
+
+def _table(title: str, columns: Sequence[str], rows: list[list[Any]]) -> html.Section:
+    return html.Section([html.H2(title), plain_table(columns, rows)], className="card")
 
 
 PAGE = Page("", "Open", _home)

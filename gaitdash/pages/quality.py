@@ -11,7 +11,7 @@ from gaitdash.model import intervals
 from gaitdash.model.roles import IGNORE
 from gaitdash.pages.page import Page
 from gaitdash.pages.parts import block, button, card, choice, place
-from gaitdash.pages.recording_page import reading_warnings, recording_choice, recording_page
+from gaitdash.pages.recording_page import may_edit, reading_warnings, recording_choice, recording_page
 from gaitdash.pages.settings_drawer import settings_button
 from gaitdash.pipeline.quality import all_flags
 from gaitdash.views import quality
@@ -77,8 +77,9 @@ def _trace_tools(scene: Scene) -> list[Any]:
     ]
 
 
-def _change(label: str, action: str, title: str | None = None, **details: Any) -> html.Button:
-    return button(label, title=title, change=json.dumps({"action": action, **details}))
+def _change(scene: Scene, label: str, action: str, title: str, **details: Any) -> html.Button | None:
+    change = json.dumps({"action": action, **details})
+    return button(label, title=title, change=change) if may_edit(scene) else None
 
 
 @block("quality-flags", reads=(*quality.READS, SETTING_PREFIX))
@@ -102,7 +103,7 @@ def _flags(scene: Scene) -> Any:
                 0, _row(name, "no flag", "It passes every check.", _action(scene, name, verdicts), "fine")
             )
     for name in ignored:
-        undo = _change("Undo", "ignore", f"Use {name} again", name=name, ignored=False)
+        undo = _change(scene, "Undo", "ignore", f"Use {name} again", name=name, ignored=False)
         rows.append(_row(name, "ignored by you", "It is in no result.", undo, "off"))
     for name in scene.stored.source.settings.lobes.enabled_bands:
         if name not in scene.settings.lobes.enabled_bands:
@@ -139,15 +140,17 @@ def _action(scene: Scene, name: str, verdicts: dict[str, Any]) -> html.Button | 
     )
     names = {"name": name, "file_name": channel.name}
     if channel.type == "emg":
-        return _change("Ignore", "ignore", f"Ignore {name}", name=channel.name, ignored=True)
+        return _change(scene, "Ignore", "ignore", f"Ignore {name}", name=channel.name, ignored=True)
     if (verdict := verdicts.get(name)) is None:
         return None
     if "by the user" in verdict["reason"]:
-        return _change("Undo", "electrode", f"Leave {name} to the checks", **names, used=None)
+        return _change(scene, "Undo", "electrode", f"Leave {name} to the checks", **names, used=None)
     if verdict["used"]:
-        return _change("Leave out", "electrode", f"Leave out {name}", **names, used=False)
+        return _change(scene, "Leave out", "electrode", f"Leave out {name}", **names, used=False)
     return (
-        _change("Use anyway", "electrode", f"Use {name}", **names, used=True) if verdict["sd"] > 0 else None
+        _change(scene, "Use anyway", "electrode", f"Use {name}", **names, used=True)
+        if verdict["sd"] > 0
+        else None
     )
 
 
@@ -169,7 +172,7 @@ def _bad_spans(scene: Scene) -> Any:
                     title="Show",
                     select=link(view=span_text(span[0] - 1, span[1])),
                 ),
-                _change("×", "unmark", f"Remove the mark from {span_words(span)}", span=span),
+                _change(scene, "×", "unmark", f"Remove the mark from {span_words(span)}", span=span),
             ],
             className="bad-span",
         )

@@ -9,6 +9,8 @@ from gaitdash.model.errors import InputError
 from gaitdash.model.events import kind_title
 from gaitdash.pages.ids import Id
 from gaitdash.pages.parts import Block, alert, block, choice, dropzone, folded, follow, href, simulated_badge
+from gaitdash.views.alignment import routine_alignments
+from gaitdash.views.rights import may
 from gaitdash.views.scene import Scene
 from gaitdash.workspace.annotation_sets import IMPORTED
 
@@ -47,7 +49,18 @@ def recording_choice(scene: Scene, *, names_set: bool = True) -> list[Any]:
         chooser,
         edited if names_set and used.id != IMPORTED else None,
         simulated_badge() if scene.recording.simulated else None,
+        viewer_badge(scene),
     ]
+
+
+def may_edit(scene: Scene) -> bool:
+    return may(scene.desk, scene.stored.study_id)
+
+
+def viewer_badge(scene: Scene) -> Any:
+    """assets/account.css hides the drop zones of a page that has it."""
+    why = "You are a viewer of this study. An owner can make you an editor."
+    return None if may_edit(scene) else html.Span("View only", className="badge view-only", title=why)
 
 
 def condition_choice(scene: Scene) -> Any:
@@ -68,9 +81,17 @@ def band_choice(scene: Scene) -> Any:
 def reading_warnings(scene: Scene) -> Any:
     if not (warnings := scene.recording.warnings):
         return None
-    more = folded(f"{len(warnings) - 2} more", warnings[2:]) if len(warnings) > 2 else None
+    routine = routine_alignments(scene.recording)
+    shown = [text for text in warnings if text not in routine][:2]
+    rest = [text for text in warnings if text not in shown]
+    summary = (
+        f"{len(rest)} more"
+        if shown
+        else f"{len(routine) + 1} devices are on one clock, by their shared marks"
+    )
     review = html.A("Review", href=href("review", recording=scene.stored.id), className="button")
-    return alert([html.Div([*map(html.Div, warnings[:2]), more]), review])
+    lines = html.Div([*map(html.Div, shown), folded(summary, rest) if rest else None])
+    return alert([lines, review], "warning" if shown else "info")
 
 
 def annotation_drop() -> Any:

@@ -13,13 +13,25 @@ from gaitdash.pages.page import Page
 from gaitdash.pages.parts import alert, block, button, dropzone, follow, href, place
 from gaitdash.pages.study_import import pairing
 from gaitdash.pages.study_page import likeliest_study, study_choice
-from gaitdash.pages.study_parts import StudyId, action, column, covariate_columns, grid, name_dialog, section
+from gaitdash.pages.study_parts import (
+    StudyId,
+    action,
+    column,
+    covariate_columns,
+    grid,
+    name_dialog,
+    rename_column_dialog,
+    section,
+)
 from gaitdash.pages.study_sharing import sharing_dialog, viewers_note
+from gaitdash.pages.tables import plain_table
 from gaitdash.readers.wording import counted
+from gaitdash.views.rights import may
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
 from gaitdash.views.study import recording_rows, subject_rows
 from gaitdash.workspace import imports
+from gaitdash.workspace.access import Role
 from gaitdash.workspace.cohorts import Entry
 from gaitdash.workspace.example import example_study
 from gaitdash.workspace.standing import Standing, State, standing
@@ -96,13 +108,17 @@ def _opened(scene: Scene, study: Study) -> list[Any]:
     desk = scene.desk
     entries, subjects = desk.cohorts.entries(study.id), desk.cohorts.subjects(study.id)
     question = f"Delete {study.title} and its {counted(len(entries), 'recording')}? You can undo this."
+    edits = may(desk, study.id)
+    deletes = may(desk, study.id, Role.OWNER) and not desk.studies.is_inbox(study.id)
     toolbar = [
         *study_choice(scene),
         *sharing_dialog(scene, study.id),
-        *name_dialog("Rename", "rename", "Name of the study", "Save", study.title, "quiet"),
-        None
-        if desk.studies.is_inbox(study.id)
-        else action("Delete", "delete_study", kind="quiet", ask=question),
+        *(
+            name_dialog("Rename", "rename", "Name of the study", "Save", study.title, "quiet")
+            if edits
+            else ()
+        ),
+        action("Delete", "delete_study", kind="quiet", ask=question) if deletes else None,
         *keeping.export_dialog(scene, study.id),
         html.Div([place(example_study_offer), *_new_study()], className="tools end"),
     ]
@@ -114,9 +130,9 @@ def _opened(scene: Scene, study: Study) -> list[Any]:
     body = [
         *_reminders(scene, study.id),
         viewers_note(scene, study.id) or zone,
-        _recordings(scene, entries) if entries else None,
-        _subjects(scene, study, subjects, entries) if subjects else None,
-        _deleted(scene, study.id),
+        _recordings(scene, entries, edits) if entries else None,
+        _subjects(scene, study, subjects, entries, edits) if subjects else None,
+        _deleted(scene, study.id if edits else None),
     ]
     return [html.Div(toolbar, className="toolbar"), html.Div(body, className="study-body")]
 
@@ -133,13 +149,13 @@ def _reminders(scene: Scene, study_id: str | None) -> list[Any]:
     return found
 
 
-def _recordings(scene: Scene, entries: Sequence[Entry]) -> Any:
+def _recordings(scene: Scene, entries: Sequence[Entry], edits: bool) -> Any:
     standings = [standing(scene.desk, entry.recording) for entry in entries]
     notes: dict[str, Any] = {"cellRenderer": "StudyNotes", "autoHeight": True}
     columns = [
-        column("subject", "Subject", 130, editable=True, filter=True),
-        column("task", "Task", 105, editable=True, filter=True),
-        column("visit", "Visit", 95, editable=True, filter=True),
+        column("subject", "Subject", 130, editable=edits, filter=True),
+        column("task", "Task", 105, editable=edits, filter=True),
+        column("visit", "Visit", 95, editable=edits, filter=True),
         column("files", "Files", 260, flex=3, tooltipField="files"),
         column("state", "State", 160, cellRenderer="StudyState", filter=True),
         column("warnings", "Warnings", 260, flex=3, **notes),
@@ -147,15 +163,17 @@ def _recordings(scene: Scene, entries: Sequence[Entry]) -> Any:
         column("id", "Open in", 135, cellRenderer="StudyLinks", sortable=False),
     ]
     question = "Delete the ticked recordings ({count})? You can undo this."
+    how_to_edit = "Click a subject, task or visit to change it; each change is saved at once. "
     return section(
         "Recordings",
         str(len(entries)),
-        "Click a subject, task or visit to change it; each change is saved at once. "
-        "A visit can be a medication state, such as ON or OFF.",
-        [action("Delete ticked", "delete_recordings", ask=question, ticked=StudyId.RECORDINGS)],
+        f"{how_to_edit if edits else ''}A visit can be a medication state, such as ON or OFF.",
+        [action("Delete ticked", "delete_recordings", ask=question, ticked=StudyId.RECORDINGS)]
+        if edits
+        else [],
         html.Div(progress(standings), id=StudyId.PROGRESS, className="study-progress"),
         dcc.Interval(StudyId.CLOCK, _POLL_MS, max_intervals=int(any(each.active for each in standings))),
-        grid(StudyId.RECORDINGS, columns, recording_rows(entries, standings), 9, ticks=True),
+        grid(StudyId.RECORDINGS, columns, recording_rows(entries, standings), 9, ticks=edits),
     )
 
 
@@ -183,17 +201,20 @@ def cohort_words(subjects: Sequence[Member]) -> str:
     return " · ".join(f"{name}: {count}" for name, count in groups.items())
 
 
-def _subjects(scene: Scene, study: Study, subjects: Sequence[Member], entries: Sequence[Entry]) -> Any:
+def _subjects(
+    scene: Scene, study: Study, subjects: Sequence[Member], entries: Sequence[Entry], edits: bool
+) -> Any:
     covariates = scene.desk.cohorts.covariates(study.id)
     columns = [
-        column("subject", "Subject", 160, editable=True, filter=True),
-        column("group", "Group", 140, editable=True, filter=True),
-        *covariate_columns(covariates, editable=True),
+        column("subject", "Subject", 160, editable=edits, filter=True),
+        column("group", "Group", 140, editable=edits, filter=True),
+        *covariate_columns(covariates, editable=edits),
         column("recordings", "Recordings", 110, flex=1),
     ]
     question = "Delete the ticked subjects ({count}) and their recordings? You can undo this."
     tools = [
         *name_dialog("Add a column", "add_column", "Such as age or UPDRS", "Add"),
+        *rename_column_dialog(covariates),
         action("Delete ticked", "delete_subjects", ask=question, ticked=StudyId.SUBJECTS),
         *keeping.erase_subjects_dialog(scene, study.id),
     ]
@@ -202,8 +223,8 @@ def _subjects(scene: Scene, study: Study, subjects: Sequence[Member], entries: S
         html.Span(cohort_words(subjects), id=StudyId.SUBJECT_COUNT),
         "Subjects with the same group name are compared as a group. Any measure can be plotted against a "
         "column of numbers.",
-        tools,
-        grid(StudyId.SUBJECTS, columns, subject_rows(subjects, covariates, entries), 10, ticks=True),
+        tools if edits else [],
+        grid(StudyId.SUBJECTS, columns, subject_rows(subjects, covariates, entries), 10, ticks=edits),
     )
 
 
@@ -229,9 +250,7 @@ def _deleted(scene: Scene, study_id: str | None) -> Any:
     ]
     if not rows:
         return None
-    table = html.Table(
-        html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows]), className="plain"
-    )
+    table = plain_table((), rows)
     return html.Details([html.Summary(f"Deleted ({len(rows)})"), table], className="study-deleted")
 
 

@@ -9,6 +9,7 @@ from dash import html
 from gaitdash.figures.grid import link
 from gaitdash.pages.parts import alert, block, button, dropzone, follow, href, place
 from gaitdash.pages.study_parts import StudyId, action
+from gaitdash.views.rights import may
 from gaitdash.views.scene import Scene
 from gaitdash.workspace.access import Role
 from gaitdash.workspace.database import new_id
@@ -22,7 +23,7 @@ _ALSO_GOES = "Members' unfinished uploads are discarded too, and unconfirmed dro
 
 
 def _owns(scene: Scene, study_id: str) -> bool:
-    return scene.desk.sharing.roles(study_id)[scene.desk.user] == Role.OWNER
+    return may(scene.desk, study_id, Role.OWNER)
 
 
 def _dialog(label: str, name: str, title: str, body: list[Any], kind: str = "") -> list[Any]:

@@ -50,6 +50,26 @@ def name_dialog(
     return [button(label, kind=kind, opens=f"dialog-{act}"), dialog]
 
 
+def rename_column_dialog(names: Sequence[str]) -> list[Any]:
+    if not names:
+        return []
+    fields = [
+        dmc.Select(
+            label="Column",
+            name="column",
+            data=list(names),
+            value=names[0],
+            allowDeselect=False,
+            comboboxProps={"zIndex": 450},
+        ),
+        dmc.TextInput(label="New name", name="name", autoComplete="off"),
+        action("Save", "rename_column", kind="primary"),
+    ]
+    label, id = "Rename a column", "dialog-rename_column"
+    dialog = dmc.Modal(html.Div(fields, className="form"), id=id, title=label, opened=False, zIndex=400)
+    return [button(label, opens=id), dialog]
+
+
 def column(field: str, title: str, width: int, *, editable: bool = False, **more: Any) -> dict[str, Any]:
     edits = {"editable": True, "cellClass": "editable"} if editable else {}
     return {"field": field, "headerName": title, "minWidth": min(width, 90), "width": width, **edits, **more}

@@ -8,6 +8,8 @@ from dash import html
 
 from gaitdash.pages.parts import alert, block, button, place
 from gaitdash.pages.study_parts import action
+from gaitdash.pages.tables import plain_table
+from gaitdash.views.rights import may
 from gaitdash.views.scene import Scene
 from gaitdash.workspace.access import LOCAL_USER, Role
 
@@ -21,7 +23,7 @@ _ROLES = (
 def sharing_dialog(scene: Scene, study_id: str) -> list[Any]:
     if scene.desk.user == LOCAL_USER or scene.desk.studies.is_inbox(study_id):
         return []
-    label = "Share" if scene.desk.sharing.roles(study_id)[scene.desk.user] == Role.OWNER else "Who has access"
+    label = "Share" if may(scene.desk, study_id, Role.OWNER) else "Who has access"
     dialog = dmc.Modal(
         place(_people, "sharing"), id=_DIALOG, title=label, opened=False, size="lg", zIndex=400
     )
@@ -29,7 +31,7 @@ def sharing_dialog(scene: Scene, study_id: str) -> list[Any]:
 
 
 def viewers_note(scene: Scene, study_id: str) -> Any:
-    if scene.desk.sharing.roles(study_id)[scene.desk.user] > Role.VIEWER:
+    if may(scene.desk, study_id):
         return None
     return alert(
         "You are a viewer of this study: you can see and download all of it, and change nothing.", "info"
@@ -49,9 +51,8 @@ def _people(scene: Scene) -> Any:
             tools.append(action("Leave", "share", kind="quiet", ask=question, person=name, role=""))
         elif owns:
             tools.append(action("Remove", "share", kind="quiet", person=name, role=""))
-        cells: list[Any] = [f"{name} (you)" if name == me else name, html.Div(tools, className="tools")]
-        rows.append(html.Tr([html.Td(cell) for cell in cells]))
-    table = html.Table(html.Tbody(rows), className="plain")
+        rows.append((f"{name} (you)" if name == me else name, html.Div(tools, className="tools")))
+    table = plain_table((), rows)
     return [html.Div(_ROLES, className="muted"), table, _addition(scene, study_id) if owns else None]
 
 

@@ -16,6 +16,8 @@ from gaitdash.views.scene import Scene, span_words
 # A step or a tap shows in movement and in muscles far better than in the EEG.
 _MOST_TELLING = ("trigger", "accel", "emg", "angle", "marker", "eeg", "other")
 
+_ROUTINE_CUT_S = 10.0
+
 
 @panel(
     "alignment",
@@ -52,3 +54,16 @@ def _lane(scene: Scene, recording: Recording, device: Device, span: Span) -> Lan
     )
     name = channel.name.removesuffix(f" ({device.name})")
     return Lane(device, name, *visible(scene.get(samples, index=index), channel.rate_hz, span))
+
+
+def routine_alignments(recording: Recording) -> list[str]:
+    """The warnings that only say that a device's marks matched, beyond doubt and with nothing of note cut off."""
+    doubted = {doubt.setting for doubt in recording.doubts}
+    openings = tuple(
+        f"{device.name} was aligned with "
+        for device in recording.devices
+        if device.method in ("trigger", "event")
+        and f"align.files.{device.name}" not in doubted
+        and max(-device.span[0], 0) + max(device.span[1] - recording.duration_s, 0) <= _ROUTINE_CUT_S
+    )
+    return [text for text in recording.warnings if text.startswith(openings) and "left out, with" not in text]

@@ -14,8 +14,9 @@ from gaitdash.model.events import Annotations, Event, spans_of
 from gaitdash.model.intervals import Span
 from gaitdash.pipeline.freezing import LEG_ROLE, leg_freeze_index, marked_events
 from gaitdash.pipeline.source import FileRef, Source
+from gaitdash.views.rights import may
 from gaitdash.views.scene import Scene
-from gaitdash.workspace.access import NotAllowed, Role
+from gaitdash.workspace.access import Role
 from gaitdash.workspace.annotation_edits import AnnotationEdits, Change, as_analysed
 from gaitdash.workspace.annotation_events import with_ids
 from gaitdash.workspace.annotation_sets import IMPORTED
@@ -96,7 +97,7 @@ class Sheet:
         state: dict[str, Any] = {
             "set": asdict(self.set),
             "sets": [asdict(each) for each in sets],
-            "may_edit": self._may_edit(),
+            "may_edit": may(self._desk, self._desk.recordings.get(self._recording_id).study_id),
             "can": self.edits.can(),
             "rated": stored.files.settings.freezes_rated,
             "video": video
@@ -183,13 +184,6 @@ class Sheet:
     def _read(self, source: Source, *, one_rater: bool) -> Annotations:
         layer = {name: value for name, value in source.layer.items() if name not in ("labels", "bad_spans")}
         return self._desk.fetch(marked_events, [replace(source, layer=layer)], one_rater=one_rater)
-
-    def _may_edit(self) -> bool:
-        try:
-            self._desk.recordings.get(self._recording_id, Role.EDITOR)
-        except NotAllowed:
-            return False
-        return True
 
 
 def _fields(event: Event | None) -> tuple[float, float, str, str] | None:

@@ -149,14 +149,25 @@ class Cohorts:
 
     def add_covariate(self, study_id: str, name: str) -> None:
         self._studies.get(study_id, Role.EDITOR)
-        taken = [*_OWN_COLUMNS, *self.covariates(study_id)]
-        if _named(name, "column").casefold() in map(str.casefold, taken):
-            raise InputError(f"There is a column {name.strip()} already.")
+        name = _free_column(name, self.covariates(study_id))
         self._database.rows(
-            "INSERT INTO study_terms (study_id, kind, name) VALUES (?, 'covariate', ?)",
-            study_id,
-            name.strip(),
+            "INSERT INTO study_terms (study_id, kind, name) VALUES (?, 'covariate', ?)", study_id, name
         )
+
+    def rename_covariate(self, study_id: str, old: str, new: str) -> None:
+        """It keeps its place and its values, those of deleted subjects too."""
+        with self._database.transaction():
+            self._studies.get(study_id, Role.EDITOR)
+            if old not in (names := self.covariates(study_id)):
+                raise InputError(f"The study has no column {old} any more. Reload the page.")
+            new = _free_column(new, [name for name in names if name != old])
+            self._database.rows(
+                "UPDATE study_terms SET name = ? WHERE study_id = ? AND kind = 'covariate' AND name = ?",
+                *(new, study_id, old),
+            )
+            for subject in self._stored_subjects(study_id).values():
+                values = {new if name == old else name: text for name, text in subject.covariates.items()}
+                self._store(study_id, replace(subject, covariates=values))
 
     def deleted_recordings(self, study_id: str) -> dict[str, str]:
         """Titles by id, the last deleted first."""
@@ -219,6 +230,13 @@ def _named(name: str, what: str) -> str:
     if not name.strip():
         raise InputError(f"A {what} needs a name.")
     return name.strip()
+
+
+def _free_column(name: str, others: list[str]) -> str:
+    name = _named(name, "column")
+    if name.casefold() in map(str.casefold, (*_OWN_COLUMNS, *others)):
+        raise InputError(f"There is a column {name} already.")
+    return name
 
 
 def _unused(name: str, taken: Container[str]) -> str:

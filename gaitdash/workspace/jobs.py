@@ -174,8 +174,8 @@ class Jobs:
         )
 
     def forget_refused(self) -> None:
-        """A new upload may be the very file that a job missed."""
-        self._database.rows("DELETE FROM jobs WHERE state = 'refused'")
+        """A new upload may be the very file that a page's job missed. Background jobs have a button to run again."""
+        self._database.rows("DELETE FROM jobs WHERE state = 'refused' AND urgent")
 
     def erase(self, owner: str) -> None:
         self._database.rows("DELETE FROM jobs WHERE owner = ?", owner)

@@ -42,6 +42,10 @@ def test_a_zip_of_three_devices_is_overlaid_and_a_wrong_offset_can_be_taken_back
     expect(app.panel("alignment")).not_to_contain_text("8.2 to 8.8 s")
     assert float(app.query["overlay"].split("_")[0]) == pytest.approx(8.45, abs=0.02)
 
+    page.get_by_label("Offset (s) of emg.edf").fill("soon")
+    page.get_by_role("button", name="Apply and explore").click()
+    expect(page.locator(".notice")).to_contain_text("must be a number")
+    page.get_by_role("button", name="Close").click()
     page.get_by_label("Offset (s) of emg.edf").fill("2.75")
     page.get_by_role("button", name="Apply and explore").click()
     app.ready("timeline")

@@ -53,7 +53,10 @@ def test_from_a_bulk_drop_to_a_group_figure(app, tmp_path):
     app.page.get_by_label("Such as age or UPDRS").fill("UPDRS 3.1")
     app.page.keyboard.press("Enter")
     type_in(app, "study-subjects", 0, "covariate:UPDRS 3.1", "31")
-    app.page.reload()
+    press(app, "Rename a column")
+    app.page.get_by_label("New name").fill("Years")
+    app.page.keyboard.press("Enter")
+    expect(cell(app, "study-subjects", 0, "covariate:Years")).to_have_text("70")
     expect(cell(app, "study-subjects", 0, "covariate:UPDRS 3.1")).to_have_text("31")
 
     app.page.locator("#study-recordings .ag-row[row-index='4'] input[type='checkbox']").check()

@@ -74,7 +74,7 @@ class World(Lab):
         recording, removed = (desk.recordings.create(study, desk.dropped(receipts)) for _ in range(2))
         desk.studies.set_deleted(gone, True)
         desk.recordings.set_deleted(removed.id, True)
-        desk.cohorts.place(recording.id, Member(f"{word}1", f"{word} group"))
+        desk.cohorts.place(recording.id, Member(f"{word}1", f"{word} group", covariates={"age": "70"}))
         sets = [
             desk.annotation_sets.create(recording.id, word, word, [Event(onset_s, 4, word, "fog")])
             for onset_s in (20, 22)

@@ -211,6 +211,22 @@ def test_analysing_goes_past_a_bad_file_and_can_be_cancelled(desk, study, tmp_pa
     assert any("no EEG" in reason for reason in done.left_out)
     source = desk.cohorts.entries(study)[1].recording.source
     assert samples.key([source], {"index": 0}) not in desk.workspace.cache
+    imports.begin(desk, study, Draft(files=[]))
+    assert standings()[0] == bad
+
+
+def test_a_renamed_column_keeps_its_place_and_values(desk, study):
+    add(desk, study, "a", Member("P1", covariates={"agee": "70", "updrs": "31"}))
+    deleted = add(desk, study, "b", Member("P2", covariates={"agee": "64"}))
+    desk.recordings.set_deleted(deleted, True)
+    for old, new in (("agee", "UPDRS"), ("agee", "Group"), ("agee", " "), ("height", "size")):
+        with pytest.raises(InputError):
+            desk.cohorts.rename_covariate(study, old, new)
+    desk.cohorts.rename_covariate(study, "agee", " age ")
+    desk.cohorts.rename_covariate(study, "updrs", "UPDRS")
+    desk.recordings.set_deleted(deleted, False)
+    assert desk.cohorts.covariates(study) == ["age", "UPDRS"]
+    assert [each.covariates for each in members(desk, study)] == [{"age": "70", "UPDRS": "31"}, {"age": "64"}]
 
 
 def test_the_example_study_is_simulated_throughout(desk):

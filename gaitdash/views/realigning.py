@@ -1,47 +1,15 @@
-"""Stores how the user wants each device aligned."""
+"""Writes what the user chose in the form of alignments into a recording's setup."""
 
 from typing import Any
 
-from dash import ALL, Dash, Input, State, ctx
-
-from callbacks.common import command, desk
-from gaitdash.figures.grid import link
 from gaitdash.model.errors import InputError
 from gaitdash.model.settings import merged
-from gaitdash.pages.alignment import AUTO, AlignId, field_id
-from gaitdash.pages.review import ReviewId
+
+AUTO = "auto"
 
 
-def register(app: Dash) -> None:
-    fields = field_id(ALL, ALL, ALL)
-
-    # The page's own buttons store this form too, or a typed offset would be lost without a word.
-    @app.callback(
-        Input(AlignId.APPLY, "n_clicks", allow_optional=True),
-        Input(ReviewId.SAVE, "n_clicks"),
-        Input(ReviewId.CONTINUE, "n_clicks"),
-        State(AlignId.RECORDING, "data", allow_optional=True),
-        State(AlignId.REFERENCE, "value", allow_optional=True),
-        State(fields, "id"),
-        State(fields, "value"),
-        prevent_initial_call=True,
-    )
-    def apply(*arguments: Any) -> None:
-        *clicks, recording_id, reference, ids, values = arguments
-        if not any(clicks) or recording_id is None:  # A recording from one device has no such form.
-            return
-        edits: dict[str, dict[str, str]] = {}
-        for id, value in zip(ids, values, strict=True):
-            if (text := str(value or "").strip()) != id["shown"]:
-                edits.setdefault(id["file"], {})[id["key"]] = text
-        stored = desk().recordings.get(recording_id).source.settings.align.reference
-        if edits or reference != (stored or AUTO):
-            desk().recordings.change_setup(recording_id, lambda setup: _edited(setup, reference, edits))
-            leaves = ctx.triggered_id == ReviewId.CONTINUE
-            command(link(go="explore", recording=recording_id) if leaves else "", refresh=True)
-
-
-def _edited(setup: dict[str, Any], reference: str, edits: dict[str, dict[str, str]]) -> dict[str, Any]:
+def realigned(setup: dict[str, Any], reference: str, edits: dict[str, dict[str, str]]) -> dict[str, Any]:
+    """`edits` holds, for each file, the fields that were changed."""
     before = merged(setup.get("align", {}))
     files = before.get("files", {})
     if reference != before.get("reference", AUTO):
