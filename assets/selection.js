@@ -19,7 +19,8 @@
   }
 
   function tell(follower) {
-    const id = { part: `${follower.dataset.follows}-query`, name: follower.dataset.name };
+    if (follower.dataset.follows === "panel") return window.gaitdashPanels.draw(follower);
+    const id = { part: "block-query", name: follower.dataset.name };
     dash().set_props(id, { data: { ...query(), _refresh: refreshes } });
   }
 
@@ -97,6 +98,21 @@
     select({ [meta.pans]: spanText(from, from + length) });
   }
 
+  function clicked(click) {
+    const target = click?.points?.[0]?.customdata;
+    if (target && typeof target === "string") select(target);
+  }
+
+  function brushed(brush, meta) {
+    const range = brush?.range?.x;
+    if (range) select(Object.fromEntries((meta?.brushes ?? []).map((name) => [name, spanText(range[0], range[1])])));
+  }
+
+  function panned(change, meta) {
+    const key = Object.keys(change ?? {}).find((name) => /^xaxis\d*\.range\[0\]$/.test(name));
+    if (key && meta?.pans) pan(meta, change[key], change[key.replace("[0]", "[1]")]);
+  }
+
   function step(panel, way) {
     const meta = panel.querySelector(".js-plotly-plot")?.layout?.meta;
     if (!meta?.pans) return;
@@ -115,10 +131,15 @@
   /** Calls one of the server's routes, and throws its reason in words if it refuses. */
   async function request(method, path, body) {
     const response = await fetch(path, { method, body });
+    return response.ok ? response.json().catch(() => ({})) : refuse(response);
+  }
+
+  async function refuse(response) {
     const answer = await response.json().catch(() => ({}));
-    if (response.ok) return answer;
     throw Object.assign(new Error(answer.error ?? `The server answered ${response.status}.`), { refused: true });
   }
+
+  const inWords = (error) => (error.refused ? error.message : "The server cannot be reached. Is gaitdash still running?");
 
   function notify(message) {
     const component = (type, props) => ({ namespace: "dash_html_components", type, props });
@@ -143,7 +164,7 @@
       if (does.opens) dash().set_props(does.opens, { opened: true });
       if (does.dismiss) dash().set_props("notice", { children: null });
     } catch (error) {
-      notify(error.refused ? error.message : "The server cannot be reached. Is gaitdash still running?");
+      notify(inWords(error));
     }
   });
 
@@ -161,9 +182,8 @@
     if (link) location.replace(link.href);
   }).observe(document.documentElement, { childList: true, subtree: true, attributeFilter: ["data-built"] });
 
-  window.gaitdash = { query, select, refresh, request, notify, step };
+  window.gaitdash = { query, select, refresh, request, refuse, inWords, notify, step, clicked, brushed, panned };
 
-  // The handlers of a graph's events return null, so that the same click or brush counts again next time.
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
     gaitdash: {
       route() {
@@ -187,23 +207,6 @@
         }
         if (Object.keys(changes).length) select(changes);
         return dash().no_update;
-      },
-      clicked(click) {
-        const target = click?.points?.[0]?.customdata;
-        if (target && typeof target === "string") select(target);
-        return null;
-      },
-      brushed(brush, figure) {
-        const range = brush?.range?.x;
-        const fields = figure?.layout?.meta?.brushes ?? [];
-        if (range) select(Object.fromEntries(fields.map((name) => [name, spanText(range[0], range[1])])));
-        return null;
-      },
-      panned(change, figure) {
-        const key = Object.keys(change ?? {}).find((name) => /^xaxis\d*\.range\[0\]$/.test(name));
-        const meta = figure?.layout?.meta;
-        if (key && meta?.pans) pan(meta, change[key], change[key.replace("[0]", "[1]")]);
-        return null;
       },
     },
   });

@@ -6,7 +6,7 @@ from dash import Dash
 
 _MODULES = (
     "shell",
-    "panels",
+    "blocks",
     "home",
     "study",
     "study_keeping",

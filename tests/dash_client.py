@@ -33,20 +33,5 @@ def jobs_menu(url):
 
 def draw_panel(url, name, query):
     """The panel's state (`ready`, `partial`, `waiting`, `empty` or `hidden`) and its status, as text."""
-
-    def part(kind):
-        return {"name": name, "part": f"panel-{kind}".rstrip("-")}
-
-    outputs = [
-        (part(""), "className"),
-        (part("status"), "children"),
-        (part("clock"), "max_intervals"),
-        (part("caption"), "children"),
-        (part("notes"), "children"),
-        (part("graph"), "style"),
-        (part("graph"), "figure"),
-    ]
-    inputs = [(part("query"), "data", query), (part("clock"), "n_intervals", 0)]
-    answer = _call(url, "panel-status", outputs, inputs, [(part(""), "id", part(""))])["response"]
-    found = {json.loads(key)["part"]: value for key, value in answer.items()}
-    return found["panel"]["className"].removeprefix("card is-"), json.dumps(found["panel-status"])
+    answer = http(f"{url}api/panels/{name}", "POST", json.dumps(query).encode())
+    return answer["state"], json.dumps([answer.get(key) for key in ("job", "lack", "error", "warnings")])

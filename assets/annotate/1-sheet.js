@@ -114,8 +114,7 @@
     const used = sheet.facts.sets.find((each) => each.in_use);
     const now = `${used.id} ${used.revision} ${sheet.facts.rated}`;
     for (const name of analysed && analysed !== now ? FOLLOWING_PANELS : []) {
-      const data = { ...window.gaitdash.query(), _refresh: now };
-      window.dash_clientside.set_props({ part: "panel-query", name }, { data });
+      document.querySelectorAll(`.panel[data-name="${name}"]`).forEach(window.gaitdashPanels.draw);
     }
     analysed = now;
   }

@@ -17,15 +17,8 @@ class Id(StrEnum):
 
 
 class Part(StrEnum):
-    """The parts that every panel or block has. Their ids are patterns, so one callback serves all."""
+    """The parts that every block has. Their ids are patterns, so one callback serves all."""
 
-    PANEL_QUERY = "panel-query"
-    PANEL_CLOCK = "panel-clock"
-    PANEL = "panel"
-    PANEL_CAPTION = "panel-caption"
-    PANEL_STATUS = "panel-status"
-    PANEL_GRAPH = "panel-graph"
-    PANEL_NOTES = "panel-notes"
     BLOCK_QUERY = "block-query"
     BLOCK_CLOCK = "block-clock"
     BLOCK = "block"

@@ -10,6 +10,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from gaitdash.pages.ids import Part, control_id
+from gaitdash.views.attempt import job_words
 from gaitdash.views.panel import Panel
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
@@ -17,15 +18,6 @@ from gaitdash.workspace.database import new_id
 from gaitdash.workspace.jobs import Job
 
 _POLL_MS = 350
-# Left to itself, a graph with no figure takes the time to draw a pair of axes.
-_NO_FIGURE = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
-# By default every plot has a button that sends it to a cloud.
-_GRAPH_CONFIG: Any = {
-    "displayModeBar": False,
-    "showSendToCloud": False,
-    "doubleClick": False,
-    "showTips": False,
-}
 
 
 @dataclass(frozen=True)
@@ -51,29 +43,32 @@ def block(name: str, reads: Sequence[str]) -> Callable[[Callable[[Scene], Any]],
 
 
 def place(block: Block, class_name: str = "") -> html.Div:
-    body = html.Div(id=Part.BLOCK.of(block.name), className=class_name)
-    return _follower("block", block.name, block.reads, body, "block")
+    children = [
+        dcc.Store(Part.BLOCK_QUERY.of(block.name)),
+        dcc.Interval(Part.BLOCK_CLOCK.of(block.name), interval=_POLL_MS, max_intervals=0),
+        html.Div(id=Part.BLOCK.of(block.name), className=class_name),
+    ]
+    return html.Div(children, className="block", **_following("block", block.name, block.reads))
 
 
 def card(panel: Panel, *tools: Any, width: str = "half") -> html.Div:
-    """A panel with its title and help. `width` is `half` or `full`; `tools` go beside the title."""
+    """A panel's frame, which assets/panels.js fills. `width` is `half` or `full`; `tools` go beside the title."""
     name = panel.name
-    heading = [html.H2(panel.title), html.Span(id=Part.PANEL_CAPTION.of(name), className="caption")]
+    heading = [html.H2(panel.title), html.Span(className="caption")]
     body = [
         html.Header([*heading, html.Div([*tools, _downloads(name)], className="tools")]),
         html.P(panel.how_to_read, className="how-to-read"),
-        html.Div(id=Part.PANEL_STATUS.of(name), className="status"),
-        dcc.Graph(
-            id=Part.PANEL_GRAPH.of(name),
-            figure=_NO_FIGURE,
-            config=_GRAPH_CONFIG,
-            responsive=True,
-            style={"display": "none"},
-        ),
-        html.Div(id=Part.PANEL_NOTES.of(name), className="notes"),
+        html.Div(className="status"),
+        html.Div(className="plot", hidden=True),
+        html.Div(className="notes"),
     ]
-    section = html.Section(body, id=Part.PANEL.of(name), className="card is-new")
-    return _follower("panel", name, (*panel.reads, SETTING_PREFIX), section, f"panel {width}")
+    # The id keeps React from handing one panel's elements, with what they show, to another.
+    return html.Div(
+        html.Section(body, className="card is-new"),
+        id=f"panel-{name}",
+        className=f"panel {width}",
+        **_following("panel", name, (*panel.reads, SETTING_PREFIX)),
+    )
 
 
 def _downloads(name: str) -> html.Details:
@@ -103,12 +98,9 @@ def download_item(label: str, hint: str, route: str, **more: str) -> html.Button
     )
 
 
-def _follower(kind: str, name: str, reads: Sequence[str], body: Any, class_name: str) -> html.Div:
-    """assets/selection.js sends it the selection when it appears, and when a field that it reads changes."""
-    query = dcc.Store(Part(f"{kind}-query").of(name))
-    clock = dcc.Interval(Part(f"{kind}-clock").of(name), interval=_POLL_MS, max_intervals=0)
-    data = _data(follows=kind, name=name, reads=json.dumps(reads), built=new_id())
-    return html.Div([query, clock, body], className=class_name, **data)
+def _following(kind: str, name: str, reads: Sequence[str]) -> dict[str, Any]:
+    """assets/selection.js has it made when it appears, and again when a field that it reads changes."""
+    return _data(follows=kind, name=name, reads=json.dumps(reads), built=new_id())
 
 
 def _data(**values: str) -> dict[str, Any]:
@@ -168,14 +160,12 @@ def progress_bar(fraction: float) -> html.Div:
 
 
 def job_status(job: Job) -> html.Div:
+    words = html.Span(job_words(job))
     if not job.active:
         again = button("Run again", post=f"api/jobs/{job.key}/retry")
-        return html.Div([html.Span(job.message), again], className=f"job {job.state}")
-    doing = (
-        f"{job.message} Waiting for a worker".strip() if job.state == "queued" else job.message or "Computing"
-    )
+        return html.Div([words, again], className=f"job {job.state}")
     cancel = button("Cancel", kind="quiet", post=f"api/jobs/{job.key}/cancel")
-    return html.Div([html.Span(f"{doing} …"), progress_bar(job.fraction), cancel], className="job")
+    return html.Div([words, progress_bar(job.fraction), cancel], className="job")
 
 
 def dropzone(

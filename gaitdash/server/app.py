@@ -19,6 +19,7 @@ from gaitdash.server import (
     guard,
     headers,
     login,
+    panels,
     people,
     routes,
     visits,
@@ -35,6 +36,13 @@ from gaitdash.workspace.workspace import Workspace
 LARGEST_REQUEST_BYTES = 2 * CHUNK_BYTES
 
 
+class _App(Dash):
+    def interpolate_index(self, scripts: str = "", **parts: str) -> str:  # type: ignore[override]
+        """Dash's polyfill is for browsers that cannot run our scripts, and puts slow stand-ins in all others."""
+        needed = [line for line in scripts.splitlines() if "/deps/polyfill@" not in line]
+        return super().interpolate_index(scripts="\n".join(needed), **parts)
+
+
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     """Jobs wait in the workspace until a Dispatcher runs on it."""
     hosting = hosting or Hosting()
@@ -47,10 +55,11 @@ def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     if hosting.has_login:
         _add_accounts(server, site)
     server.register_blueprint(routes.blueprint)
+    server.register_blueprint(panels.blueprint)
     server.register_blueprint(annotating.blueprint)
     server.register_blueprint(archives.blueprint)
     server.register_blueprint(downloads.blueprint)
-    app = Dash(
+    app = _App(
         __name__,
         server=cast(Any, server),
         assets_folder=str(_assets()),

@@ -18,7 +18,7 @@ OF_PANELS = {
     "downloads.settings": "/api/views/{}/settings",
     "downloads.python_script": "/api/views/{}/script",
 }
-DRAWING = {"panels.draw_panel", "panels.build_block"}
+DRAWING = {"panels.draw", "blocks.build_block"}
 
 
 def routes(ids):

@@ -111,10 +111,10 @@ class Person:
         return self.send("POST", "/_dash-update-component", json=body, headers=headers)
 
     def block(self, name, **query):
-        return self.call("panels.build_block", query, 0, {"part": "block", "name": name}, match=name)
+        return self.call("blocks.build_block", query, 0, {"part": "block", "name": name}, match=name)
 
     def panel(self, name, **query):
-        return self.call("panels.draw_panel", query, 0, {"part": "panel", "name": name}, match=name)
+        return self.send("POST", f"/api/panels/{name}", json=query)
 
     def act(self, study_id, act, **order):
         return self.call("study.act", {"act": act, **order}, {"study": study_id, "import": ""})

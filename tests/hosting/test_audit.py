@@ -16,7 +16,7 @@ def test_looking_is_logged_once_and_polling_not_at_all(world):
         world.vera.get(f"/api/annotate/{recording}/video", headers={"Range": "bytes=0-1"})
     assert world.log(*ABOUT_DATA) == [
         ("vera", "viewed", study, recording, ""),
-        ("oscar", "refused", study, recording, "panels.draw_panel"),
+        ("oscar", "refused", study, recording, "panels.draw"),
         ("vera", "viewed", study, recording, "video"),
     ]
     world.database.rows("UPDATE audit_log SET at = strftime('%Y-%m-%dT%H:%M:%f+00:00', 'now', '-16 minutes')")
