@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from gaitdash.figures.grid import Cell, Figure, Grid, titled
 from gaitdash.figures.style import (
@@ -21,8 +22,31 @@ from gaitdash.model.events import kind_title
 
 ORDER_TITLES = {0: "Mean removed", 1: "Linear trend removed", 2: "Quadratic trend removed"}
 
+Rows = pd.DataFrame | dict[str, NDArray]
+"""A figure takes some hundred small slices, which are ten times quicker from plain arrays."""
+
 _SIGNIFICANT_P = 0.05
 _MARGIN = (26, 8, 88, 58)
+
+
+def _arrays(rows: Rows) -> dict[str, NDArray]:
+    return {str(name): np.asarray(column) for name, column in rows.items()}
+
+
+def _where(rows: dict[str, NDArray], **wanted: object) -> dict[str, NDArray]:
+    chosen = np.all([rows[name] == value for name, value in wanted.items()], axis=0)
+    return {name: column[chosen] for name, column in rows.items()}
+
+
+def _by_time(rows: dict[str, NDArray], name: str) -> tuple[NDArray, NDArray, NDArray]:
+    """The times, and at each the mean and standard deviation of the values that are present."""
+    times, place = np.unique(rows["time"], return_inverse=True)
+    present = ~np.isnan(rows[name])
+    place, values = place[present], rows[name][present]
+    counts = np.bincount(place, minlength=len(times))
+    mean = np.bincount(place, values, len(times)) / np.where(counts > 0, counts, np.nan)
+    squares = np.bincount(place, (values - mean[place]) ** 2, len(times))
+    return times, mean, np.sqrt(squares / np.where(counts > 1, counts - 1, np.nan))
 
 
 def event_locked(
@@ -34,15 +58,16 @@ def event_locked(
         [max(372 // len(measures) - 14, 110)] * len(measures), len(kinds), row_gap_px=14, margin=_MARGIN
     )
     colours = source_colours(table.loc[table["measure"] != "eeg_amplitude", "source"].unique().tolist())
-    start_s = table["time"].min() - 0.5
+    start_s, rows = table["time"].min() - 0.5, _arrays(table)
+    chosen = None if own is None else _arrays(own)
     for row, measure in enumerate(measures):
         cells = _row(
             grid, row, len(kinds), table, f"{MEASURE_TITLES[measure]}<br>÷ baseline", row == len(measures) - 1
         )
         for cell, kind in zip(cells, kinds, strict=True):
-            part = table[(table["event"] == kind) & (table["measure"] == measure)]
+            part = _where(rows, event=kind, measure=measure)
             if row == 0:
-                count = table.loc[table["event"] == kind, "n"].max()
+                count = _where(rows, event=kind)["n"].max()
                 cell.title(f"{plain(kind_title(kind))} (n = {count})", kind_colour(kind))
             cell.shade(start_s, start_s + baseline_s, "#f5f7fa")
             cell.vertical(0, kind_colour(kind))
@@ -50,13 +75,12 @@ def event_locked(
             draw_sources(grid, cell, part, colours, thin=measure == "eeg_amplitude")
             if measure == "eeg_amplitude":
                 draw_band_mean(grid, cell, part)
-            if own is not None and own["event"].iloc[0] == kind:
-                mine = own[own["measure"] == measure]
-                by = ["measure"] if measure == "eeg_amplitude" else ["source"]
-                for (name,), curve in mine.groupby(by, observed=True, sort=False):
-                    means = curve.groupby("time")["ratio"].mean()
-                    _draw_own(grid, cell, means, colours.get(str(name), INK))
-            if part["mean"].isna().all():
+            if chosen and chosen["event"][0] == kind:
+                mine = _where(chosen, measure=measure)
+                by = "measure" if measure == "eeg_amplitude" else "source"
+                for name in dict.fromkeys(mine[by]):
+                    _draw_own(grid, cell, _where(mine, **{by: name}), "ratio", colours.get(name, INK))
+            if np.isnan(part["mean"]).all():
                 cell.add(x=[], y=[])
                 cell.write("No event counts")
     return grid.figure
@@ -64,7 +88,8 @@ def event_locked(
 
 def coupling(table: pd.DataFrame, kinds: Sequence[str], own: pd.DataFrame | None) -> Figure:
     """A row for each EMG measure and a column for each detrending order."""
-    orders = sorted(table["order"].unique())
+    orders, rows = sorted(table["order"].unique()), _arrays(table)
+    chosen = None if own is None else _arrays(own)
     grid = Grid([172, 172], len(orders), row_gap_px=14, column_gap=0.03, margin=_MARGIN)
     for row, measure in enumerate(("emg_amplitude", "emg_frequency")):
         title = f"Correlation of EEG<br>with {MEASURE_TITLES[measure]}"
@@ -76,37 +101,35 @@ def coupling(table: pd.DataFrame, kinds: Sequence[str], own: pd.DataFrame | None
             cell.vertical(0)
             cell.horizontal(0)
             for kind in kinds:
-                curve = table[
-                    (table["event"] == kind) & (table["measure"] == measure) & (table["order"] == order)
-                ]
+                curve = _where(rows, event=kind, measure=measure, order=order)
                 draw_coupling(grid, cell, curve, plain(kind_title(kind)), kind_colour(kind))
-            if own is not None:
-                mine = own[(own["measure"] == measure) & (own["order"] == order)]
-                _draw_own(grid, cell, mine.groupby("time")["correlation"].mean(), INK)
+            if chosen:
+                _draw_own(grid, cell, _where(chosen, measure=measure, order=order), "correlation", INK)
     return grid.figure
 
 
-def draw_coupling(grid: Grid, cell: Cell, curve: pd.DataFrame, name: str, colour: str) -> None:
-    draw_chance(grid, cell, curve, CHANCE)
+def draw_coupling(grid: Grid, cell: Cell, rows: Rows, name: str, colour: str) -> None:
+    curve = _arrays(rows)
+    _draw_chance(grid, cell, curve["time"], curve["chance"], CHANCE)
     spread(cell, curve["time"], curve["mean"], curve["sem"], colour)
     cell.add(
-        x=curve["time"].to_numpy(),
-        y=curve["mean"].to_numpy(),
+        x=curve["time"],
+        y=curve["mean"],
         mode="lines+markers",
         line={"color": colour, "width": 2},
         marker={"size": 4},
-        hovertext=[curve_hover(name, each) for each in curve.to_dict("records")],
+        hovertext=_hovers(name, curve),
         hoverinfo="text",
         **grid.legend(name),
     )
 
 
 def spread(
-    cell: Cell, times: pd.Series, mean: pd.Series, error: pd.Series, colour: str, **trace: Any
+    cell: Cell, times: ArrayLike, mean: ArrayLike, error: ArrayLike, colour: str, **trace: Any
 ) -> None:
     """A band of one error to each side of a curve."""
-    known = (mean + error).notna().to_numpy()
-    x, middle, half = (column.to_numpy()[known] for column in (times, mean, error))
+    columns = np.array([times, mean, error], float)
+    x, middle, half = columns[:, ~np.isnan(columns).any(axis=0)]
     cell.add(
         x=np.concatenate([x, x[::-1]]),
         y=np.concatenate([middle + half, (middle - half)[::-1]]),
@@ -142,16 +165,18 @@ def _row(
     return [first, *(grid.cell(row, column, x, shared) for column in range(1, columns))]
 
 
-def draw_sources(grid: Grid, cell: Cell, part: pd.DataFrame, colours: dict[str, str], *, thin: bool) -> None:
-    for source, curve in part.groupby("source", sort=False):
+def draw_sources(grid: Grid, cell: Cell, part: Rows, colours: dict[str, str], *, thin: bool) -> None:
+    rows = _arrays(part)
+    for source in dict.fromkeys(rows["source"]):
+        curve = _where(rows, source=source)
         colour, name = colours.get(str(source), CHANCE), spaced(str(source))
         if not thin:
-            draw_chance(grid, cell, curve, colour)
+            _draw_chance(grid, cell, curve["time"], curve["chance"], colour)
             spread(cell, curve["time"], curve["mean"], curve["sem"], colour, legendgroup=name)
         fills = np.where(curve["p_adjusted"] < _SIGNIFICANT_P, colour, "white").tolist()
         cell.add(
-            x=curve["time"].to_numpy(),
-            y=curve["mean"].to_numpy(),
+            x=curve["time"],
+            y=curve["mean"],
             mode="lines+markers",
             line={"color": colour, "width": 0.8 if thin else 2},
             marker={
@@ -159,36 +184,32 @@ def draw_sources(grid: Grid, cell: Cell, part: pd.DataFrame, colours: dict[str, 
                 "color": fills,
                 "line": {"color": colour, "width": 0.8 if thin else 1.2},
             },
-            hovertext=[curve_hover(name, each) for each in curve.to_dict("records")],
+            hovertext=_hovers(name, curve),
             hoverinfo="text",
             **grid.legend(name),
         )
 
 
-def draw_band_mean(grid: Grid, cell: Cell, part: pd.DataFrame) -> None:
+def draw_band_mean(grid: Grid, cell: Cell, part: Rows) -> None:
     """Günther's Fig. 4: the mean of the bands, with the standard deviation across them."""
-    bands = (
-        part.groupby("time")
-        .agg(mean=("mean", "mean"), sd=("mean", "std"), chance=("chance", "mean"))
-        .reset_index()
-    )
-    draw_chance(grid, cell, bands, INK)
-    spread(cell, bands["time"], bands["mean"], bands["sd"], CHANCE)
+    rows = _arrays(part)
+    times, mean, sd = _by_time(rows, "mean")
+    _draw_chance(grid, cell, times, _by_time(rows, "chance")[1], INK)
+    spread(cell, times, mean, sd, CHANCE)
     line = {"color": INK, "width": 2}
-    x, y = bands["time"].to_numpy(), bands["mean"].to_numpy()
-    cell.add(x=x, y=y, mode="lines", line=line, hoverinfo="skip", **grid.legend("all bands ± SD"))
+    cell.add(x=times, y=mean, mode="lines", line=line, hoverinfo="skip", **grid.legend("all bands ± SD"))
 
 
-def draw_chance(grid: Grid, cell: Cell, curve: pd.DataFrame, colour: str) -> None:
-    x, y = curve["time"].to_numpy(), curve["chance"].to_numpy()
+def _draw_chance(grid: Grid, cell: Cell, x: NDArray, y: NDArray, colour: str) -> None:
     line = {"color": see_through(colour, 0.7), "width": 1.2, "dash": "dot"}
     cell.add(x=x, y=y, mode="lines", line=line, hoverinfo="skip", legendrank=2000, **grid.legend("chance"))
 
 
-def _draw_own(grid: Grid, cell: Cell, curve: pd.Series, colour: str) -> None:
+def _draw_own(grid: Grid, cell: Cell, rows: dict[str, NDArray], value: str, colour: str) -> None:
+    times, mean, _ = _by_time(rows, value)
     cell.add(
-        x=curve.index.to_numpy(),
-        y=curve.to_numpy(),
+        x=times,
+        y=mean,
         mode="lines+markers",
         line={"color": colour, "width": 1.2, "dash": "dash"},
         marker={"symbol": "diamond", "size": 6},
@@ -198,7 +219,12 @@ def _draw_own(grid: Grid, cell: Cell, curve: pd.Series, colour: str) -> None:
     )
 
 
-def curve_hover(name: str, row: dict) -> str:
+def _hovers(name: str, curve: dict[str, NDArray]) -> list[str]:
+    rows = zip(*(column.tolist() for column in curve.values()), strict=True)
+    return [_hover(name, dict(zip(curve, row, strict=True))) for row in rows]
+
+
+def _hover(name: str, row: dict) -> str:
     def known(label: str, key: str, format: str = ".3f") -> str:
         return "" if pd.isna(row.get(key)) else f"{label}{row[key]:{format}}"
 
