@@ -56,9 +56,8 @@ def analyze(
             run = Run(replace(run.source, signals=(_ref_of_raw(signals),)), run.context, signals)
         if events is not None and not isinstance(events, str | os.PathLike):
             run = run.with_more_events(tuple(map(_event, events)))
-        results = collect(run, only.split(",") if isinstance(only, str) else only)
-    warnings = [*results.warnings, *(unread_events(paths) if events is None else [])]
-    return replace(results, warnings=warnings, provenance=results.provenance | {"warnings": warnings})
+        names = only.split(",") if isinstance(only, str) else only
+        return collect(run, names, unread_events(paths) if events is None else ())
 
 
 def inspect(

@@ -1,12 +1,10 @@
 """The freeze index's candidates against the freezes that Daphnet's authors marked."""
 
-from collections.abc import Sequence
 
 from benchmarks.validation.page import Table, percent
 from gaitdash.analysis.freeze_index import candidates
 from gaitdash.model import intervals
 from gaitdash.model.events import spans_of
-from gaitdash.model.intervals import Span
 from gaitdash.pipeline.freezing import leg_freeze_index
 from tests.coherence import made
 from tests.real_data import real
@@ -21,9 +19,9 @@ def freeze_index() -> Table:
             spans_of(events, {"fog"}),
             candidates(leg_freeze_index(run), events, run.settings.freeze_index),
         )
-        trial_s = _length_s(intervals.subtract([(0, run.duration_s)], spans_of(events, {"bad"})))
+        trial_s = intervals.total(intervals.subtract([(0, run.duration_s)], spans_of(events, {"bad"})))
         met = sum(any(start < b and a < end for a, b in found) for start, end in marked)
-        shares = (percent(_length_s(spans) / trial_s) for spans in (marked, found))
+        shares = (percent(intervals.total(spans) / trial_s) for spans in (marked, found))
         rows.append((name, f"{trial_s:.0f} s", len(marked), met, *shares))
     header = (
         "Recording",
@@ -34,7 +32,3 @@ def freeze_index() -> Table:
         "By the candidates",
     )
     return Table(header, rows)
-
-
-def _length_s(spans: Sequence[Span]) -> float:
-    return sum(end - start for start, end in spans)

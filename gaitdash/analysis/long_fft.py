@@ -21,7 +21,7 @@ _LONGEST_ROW = 2**13
 _KEEP_UP_TO = 2**23
 
 
-def analytic(samples: NDArray[np.float32], first: int, last: int) -> NDArray[np.complex64]:
+def analytic(samples: NDArray[np.float32], first: int, last: int) -> NDArray:
     """The analytic signal of what lies from bin `first` to bin `last` of the samples' spectrum."""
     length = len(samples)
     if length < _FOLD_FROM:
@@ -40,11 +40,11 @@ def _gains(length: int, first: int, last: int) -> NDArray[np.float32]:
     return gains
 
 
-def _padded_gains(length: int, first: int, last: int) -> NDArray[np.complex64]:
+def _padded_gains(length: int, first: int, last: int) -> NDArray:
     """The same circular convolution, for samples that are padded with zeros to a length that folds well."""
     padded = min(odd << math.ceil(math.log2(2 * length / odd)) for odd in (1, 3, 5, 9, 15, 25, 27, 45))
     response = fft.ifft(_gains(length, first, last))
-    kernel = np.zeros(padded, np.complex64)
+    kernel: NDArray = np.zeros(padded, np.complex64)
     kernel[:length], kernel[padded - length + 1 :] = response, response[1:]
     return fft.fft(kernel, norm="ortho", out=kernel) * np.float32(math.sqrt(padded))
 
@@ -61,7 +61,7 @@ def _filtered(samples: NDArray[np.float32], gains: NDArray) -> NDArray[np.comple
     passed = np.flatnonzero(by_column.any(axis=1))
     band = slice(passed[0], passed[-1] + 1) if len(passed) else slice(0)
     # An inverse transform is a forward one between two conjugations, which lets it use the same factors.
-    folded = np.zeros(factors.shape, np.complex64)
+    folded: NDArray = np.zeros(factors.shape, np.complex64)
     np.conjugate(half[:, band], out=folded[: len(half), band])
     # The other rows mirror these, as the samples are real.
     folded[len(half) :, band] = half[rows - len(half) : 0 : -1, ::-1][:, band]

@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 
 from gaitdash._version import __version__
 from gaitdash.cli.common import tell
@@ -42,8 +41,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     arguments = _parser().parse_args(words)
     try:
-        if arguments.command == "analyze" and not arguments.events:
-            _tell_of_unread_events(arguments.recording)
         return arguments.run(arguments)
     except InputError as error:
         tell(f"error: {error}")
@@ -59,13 +56,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         tell("error: the computer ran out of memory. Close other programs, then try again.")
         return 2
-
-
-def _tell_of_unread_events(signals: Sequence[Path]) -> None:
-    from gaitdash.pipeline.inputs import unread_events
-
-    for warning in unread_events(signals):
-        tell(f"warning: {warning}")
 
 
 def _parser() -> argparse.ArgumentParser:

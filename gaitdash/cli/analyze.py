@@ -26,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     with loading_for_good():
+        from gaitdash.pipeline.inputs import unread_events
         from gaitdash.pipeline.local import run_on_files
         from gaitdash.pipeline.outcome import collect
         from gaitdash.workspace.batch import batch_store
@@ -35,7 +36,8 @@ def run(arguments: Namespace) -> int:
     layer = settings_layer(arguments)
     with batch_store(arguments.data) as (store, scratch):
         job = run_on_files(arguments.recording, arguments.events, layer, store, scratch, _Progress())
-        results = collect(job, None if arguments.only is None else arguments.only.split(","))
+        names = None if arguments.only is None else arguments.only.split(",")
+        results = collect(job, names, () if arguments.events else unread_events(arguments.recording))
         if not results.tables:
             reasons = " ".join(dict.fromkeys([*results.left_out.values(), *results.warnings]))
             raise InputError(f"{arguments.recording[0].name}: gives no table. {reasons}")

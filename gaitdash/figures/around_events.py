@@ -1,7 +1,7 @@
 """Curves over the seconds around events: event-locked averages and EEG–EMG coupling."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from gaitdash.model.events import kind_title
 
 ORDER_TITLES = {0: "Mean removed", 1: "Linear trend removed", 2: "Quadratic trend removed"}
 
-Rows = pd.DataFrame | dict[str, NDArray]
+Rows: TypeAlias = pd.DataFrame | dict[str, NDArray]
 """A figure takes some hundred small slices, which are ten times quicker from plain arrays."""
 
 _SIGNIFICANT_P = 0.05

@@ -38,14 +38,15 @@ class Results:
         export.write_folder(Path(folder), self.tables, self.provenance, outdated=analyses.ANALYSES)
 
 
-def collect(run: Run, only: Iterable[str] | None = None) -> Results:
+def collect(run: Run, only: Iterable[str] | None = None, warned: Iterable[str] = ()) -> Results:
+    """`warned` is what the caller has found beside the run's own files."""
     wanted = analyses.named(only) if only is not None else None
     run = with_weights(run)
     recording = run.recording
     if wanted is None:
         wanted = [analysis for analysis in analyses.ANALYSES.values() if analysis.by_default(run)]
     tables, left_out = {}, {}
-    warnings = [*([SIMULATED] if recording.simulated else []), *recording.warnings]
+    warnings = [*([SIMULATED] if recording.simulated else []), *warned, *recording.warnings]
 
     def attempt(analysis: analyses.Analysis) -> Table | str:
         try:

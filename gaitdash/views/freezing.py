@@ -17,7 +17,7 @@ from gaitdash.pipeline.freezing import LEG_ROLE, freezing_episodes, leg_freeze_i
 from gaitdash.views.columns import Comparison
 from gaitdash.views.panel import Content, panel
 from gaitdash.views.scene import Scene, span_words
-from gaitdash.views.signals import _raw_row, rows_table
+from gaitdash.views.signals import raw_row, rows_table
 
 _MOST_ROWS = 6
 _ROWS_PX = 330
@@ -58,7 +58,7 @@ def traces_panel(scene: Scene) -> Content:
 def _scored_row(scene: Scene, channel: Channel, span: Span, height_px: int) -> Row:
     """Explore's raw trace, for any type of channel and a narrower margin."""
     source = muscle_without_side(channel.role) if channel.role and channel.type == "emg" else None
-    row = _raw_row(scene, channel, span, source_colours([source])[source] if source else INK, 1)
+    row = raw_row(scene, channel, span, source_colours([source])[source] if source else INK, 1)
     unit = (
         {"emg": "µV", "eeg": "µV", "accel": "mg"}.get(channel.type, "") if channel.unit and row.lines else ""
     )

@@ -69,9 +69,7 @@ def traces_panel(scene: Scene) -> Content:
     rows = _link_rows(scene, emg, span) if isinstance(emg, Envelopes) else []
     notes = []
     if not rows:
-        rows = [
-            _raw_row(scene, channel, span, colours[_source(channel)], len(muscles)) for channel in muscles
-        ]
+        rows = [raw_row(scene, channel, span, colours[_source(channel)], len(muscles)) for channel in muscles]
         if muscles:
             rows.append(envelope_row("emg_amplitude", amplitude_unit(muscles), emg, span, colours))
             rows.append(envelope_row("emg_frequency", "Hz", emg, span, colours))
@@ -100,7 +98,7 @@ def _shade(colour: str, channel: str) -> str:
     return see_through(colour, 0.5) if channel.endswith("_R") else colour
 
 
-def _raw_row(scene: Scene, channel: Channel, span: Span, colour: str, count: int) -> Row:
+def raw_row(scene: Scene, channel: Channel, span: Span, colour: str, count: int) -> Row:
     title, height_px = spaced(channel.label[:16]), 42 if count > 2 else 70
     raw = scene.get_if_ready(samples, index=scene.recording.channels.index(channel))
     if isinstance(raw, str):
