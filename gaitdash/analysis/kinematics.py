@@ -14,6 +14,8 @@ from gaitdash.model.storable import storable
 
 SIDES = {"R": "right", "L": "left"}
 _PLACES = ("knee", "malleolus", "metatarsal")
+# Of a marker's usual distance from the origin. An EDF's integers seldom hold an exact zero.
+_AT_ORIGIN = 1e-3
 
 
 @storable
@@ -67,11 +69,7 @@ def bridge(
 def measure(channels: Sequence[Channel], settings: MovementSettings) -> Kinematics:
     by_role = {each.role: each for each in channels if each.role and np.isfinite(each.values()).any()}
     found: dict[str, Track | str] = {f"ankle_{side}": _ankle(by_role, side, settings) for side in SIDES}
-    for axis in "xyz":
-        head = by_role.get(f"head_{axis}")
-        found[f"head_{axis}"] = (
-            _of_channel(head, "head marker", "mm", 1, settings) if head else "There is no head marker."
-        )
+    found |= _head(by_role, settings)
     tracks = {name: each for name, each in found.items() if isinstance(each, Track)}
     notes = dict.fromkeys(
         f"Short gaps in the {each.title} are bridged: {len(each.bridged)}, "
@@ -84,8 +82,29 @@ def measure(channels: Sequence[Channel], settings: MovementSettings) -> Kinemati
     )
 
 
-def _of_channel(channel: Channel, title: str, unit: str, sign: int, settings: MovementSettings) -> Track:
-    values, made_up = bridge(sign * channel.values(), channel.rate_hz, settings.max_gap_s)
+def _head(by_role: dict[str, Channel], settings: MovementSettings) -> dict[str, Track | str]:
+    names = [f"head_{axis}" for axis in "xyz"]
+    values = {name: by_role[name].values() for name in names if name in by_role}
+    # On fewer axes, zero is a place like any other.
+    if len(values) == 3 and len({(by_role[name].rate_hz, by_role[name].length) for name in names}) == 1:
+        values = dict(zip(names, _without_lost(np.array(list(values.values()))), strict=True))
+    return {
+        name: _of_channel(by_role[name], values[name], "head marker", "mm", settings)
+        if name in values
+        else "There is no head marker."
+        for name in names
+    }
+
+
+def _without_lost(position: NDArray) -> NDArray:
+    """Motion-capture systems put a marker that they lost at the origin. `position` is shaped (axis, time)."""
+    distance = np.abs(position).max(axis=0)
+    usual = np.percentile(known, 90) if len(known := distance[np.isfinite(distance)]) else 0
+    return np.where(distance <= _AT_ORIGIN * usual, np.nan, position)
+
+
+def _of_channel(channel: Channel, given: NDArray, title: str, unit: str, settings: MovementSettings) -> Track:
+    values, made_up = bridge(given, channel.rate_hz, settings.max_gap_s)
     bridged = tuple(spans_where(made_up, channel.rate_hz))
     return Track(title, channel.rate_hz, values, unit if channel.unit else f"{unit} (assumed)", bridged)
 
@@ -103,9 +122,8 @@ def _ankle(by_role: dict[str, Channel], side: str, settings: MovementSettings) -
             return _of_markers([each for each in markers if each], title, settings)
     if settings.angle_from != "markers":
         if channel := by_role.get(f"ankle_{side}"):
-            return _of_channel(
-                channel, title, "°", 1 if settings.dorsiflexion == "positive" else -1, settings
-            )
+            sign = 1 if settings.dorsiflexion == "positive" else -1
+            return _of_channel(channel, sign * channel.values(), title, "°", settings)
         causes.append(f"no angle channel with the role ankle_{side}")
     return f"There is no {title}: the recording has {', and '.join(causes)}."
 
@@ -113,8 +131,7 @@ def _ankle(by_role: dict[str, Channel], side: str, settings: MovementSettings) -
 def _of_markers(markers: Sequence[Channel], title: str, settings: MovementSettings) -> Track:
     rate_hz = markers[0].rate_hz
     recorded = np.array([each.values() for each in markers], np.float64).reshape(3, 3, -1)
-    # Motion-capture systems put a marker that they lost at the origin.
-    recorded = np.where((recorded == 0).all(axis=1, keepdims=True), np.nan, recorded)
+    recorded = np.array([_without_lost(position) for position in recorded])
     rows, made_up = zip(
         *(bridge(row, rate_hz, settings.max_gap_s) for row in recorded.reshape(9, -1)), strict=True
     )

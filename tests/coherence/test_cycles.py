@@ -2,6 +2,7 @@ import re
 import tomllib
 from pathlib import Path
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,6 +104,33 @@ def test_short_marker_gaps_are_bridged_and_long_ones_drop_the_cycle():
     assert "Short gaps in the right ankle angle are bridged: 1, 0.08 s in all." in found.notes
     ours, true = (body(each).tracks["ankle_R"].values[short : short + 8] for each in (run, whole))
     np.testing.assert_allclose(ours, true, atol=0.5)
+
+
+@pytest.mark.parametrize(
+    ("marker", "measure", "side"), [("HEAD", "head_range_z", "both"), ("LANK", "range_of_motion", "L")]
+)
+def test_a_marker_at_the_origin_is_lost_even_after_an_edfs_rounding(
+    tmp_path, open_files, marker, measure, side
+):
+    made = seated()
+    first = round(100 * made.marks_s[10]) + 30
+    lost = np.isin(np.arange(3000), np.arange(first, first + 40))
+    signals = [
+        edfio.EdfSignal(
+            np.where(lost & (marker in name), 0.0, values).astype(float),
+            100,
+            label=name,
+            physical_dimension="mm",
+            physical_range=(-1600, 1600),
+        )
+        for name, values in made.markers_mm.items()
+    ]
+    edfio.Edf(signals).write(tmp_path / "markers.edf")
+    ours, whole = (
+        measured(run).loc[(measure, side)]
+        for run in (open_files(tmp_path / "markers.edf"), run_of([(made.markers_mm, 100, "mm")]))
+    )
+    assert (ours["mean"], ours["n"]) == (pytest.approx(whole["mean"], rel=0.02), whole["n"] - 1)
 
 
 def test_a_missing_marker_gives_a_reason_and_no_number():
