@@ -25,6 +25,8 @@ from gaitdash.pipeline.step import CHANNELS, EVENTS, step
 
 CAPPED = "Only the first"
 """Opens the note that says how many cycles `max_cycles` left."""
+NOT_POOLED = "Not pooled"
+"""Opens, after the file's name, the note on a run whose cycles are not like the others'."""
 
 _MARKS = {"cycle": "the cycle marks", "heel_strike_r": "right heel strikes"}
 _INTERRUPTIONS = {"fog": "touches a freeze", "stop": "touches a stop", "bad": "touches a gap or a bad span"}
@@ -95,14 +97,20 @@ def first_cycles(
     runs: Sequence[Run], condition: str, max_cycles: int | None
 ) -> tuple[list[tuple[Run, NDArray]], list[str]]:
     """The runs that contribute, each with the start and end of its cycles; and notes. Unavailable if none."""
+    every = [_cycles_or_lack(run, condition) for run in runs]
+    origin = _common_origin([each for each in every if isinstance(each, Cycles)])
     taken, notes, room = [], [], max_cycles
     found = 0
-    for run in runs:
+    for run, own in zip(runs, every, strict=True):
         prefix = f"{run.source.signals[0].name}: " if len(runs) > 1 else ""
-        try:
-            own = cycles(run, condition=condition)
-        except Unavailable as lack:
-            notes.append(f"{prefix}{lack}")
+        if isinstance(own, str):
+            notes.append(prefix + own)
+            continue
+        if own.origin != origin:
+            notes.append(
+                f"{prefix}{NOT_POOLED}, since its cycles come from {own.origin} and the others' from {origin}. "
+                "To pool it, set movement.cycles_from to a source that all the runs have."
+            )
             continue
         notes += [prefix + note for note in own.notes]
         found += len(own.kept)
@@ -114,6 +122,24 @@ def first_cycles(
     if max_cycles is not None and found > max_cycles:
         notes.append(f"{CAPPED} {max_cycles} of {found} cycles are used.")
     return taken, notes
+
+
+def _cycles_or_lack(run: Run, condition: str) -> Cycles | str:
+    try:
+        return cycles(run, condition=condition)
+    except Unavailable as lack:
+        return str(lack)
+
+
+def _common_origin(found: Sequence[Cycles]) -> str | None:
+    """Cycles that start at different moments of the movement cannot be summed part by part.
+
+    The origin that gives most cycles wins, but bursts only where nothing else gives any.
+    """
+    counts = Counter[tuple[bool, str]]()
+    for each in found:
+        counts[each.source != "bursts", each.origin] += len(each.kept)
+    return max(counts, key=lambda key: (counts[key] > 0, key[0], counts[key]))[1] if counts else None
 
 
 @step("Counting the cycles", cycles.reads, pooled=True)

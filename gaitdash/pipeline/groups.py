@@ -16,7 +16,7 @@ from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError, Unavailable
 from gaitdash.model.events import kind_title
 from gaitdash.pipeline.analyses import ANALYSES
-from gaitdash.pipeline.common_count import common_counts, cycle_counts, table_within
+from gaitdash.pipeline.common_count import common_terms, cycle_counts, table_within
 from gaitdash.pipeline.eeg import electrodes
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.step import step
@@ -73,7 +73,7 @@ def pooled_table(runs: Sequence[Run], members: list[dict], name: str) -> Table:
     of_place = partial(subject_table, name=name)
     if analysis.over_cycles:
         counts = [cycle_counts([runs[index] for index in indices]) for indices in together]
-        of_place = partial(table_within, name=name, needed=common_counts(counts, runs[0].source))
+        of_place = partial(table_within, name=name, **common_terms(counts, runs[0].source))
 
     frames, noted = [], defaultdict(list)
     for done, indices in enumerate(together):

@@ -12,7 +12,7 @@ from gaitdash.analysis.observations import Table
 from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError, Unavailable
 from gaitdash.pipeline.analyses import ANALYSES, named
-from gaitdash.pipeline.common_count import common_counts, cycle_counts, own_counts, table_within
+from gaitdash.pipeline.common_count import common_terms, cycle_counts, own_counts, table_within
 from gaitdash.pipeline.context import Context
 from gaitdash.pipeline.factor_tests import MODELS, TESTED, factor_tests
 from gaitdash.pipeline.groups import cohort_table, group_tests, places, pooled_table, subject_table
@@ -164,13 +164,13 @@ def _pool_subjects(asked: dict[str, list[Report]], compute: Compute) -> dict[str
     counted = attempt(
         [(name, own, _call(cycle_counts, own)) for name, own in together if ANALYSES[name].over_cycles]
     )
-    needed = {
-        name: common_counts([counts for of, _, counts in counted if of == name], asked[name][0].source)
+    terms = {
+        name: common_terms([counts for of, _, counts in counted if of == name], asked[name][0].source)
         for name in asked
     }
     # Coherence takes longest, so it is begun first.
     attempt(
-        [(name, own, _call(table_within, own, name=name, needed=needed[name])) for name, own, _ in counted]
+        [(name, own, _call(table_within, own, name=name, **terms[name])) for name, own, _ in counted]
         + [
             (name, own, _call(subject_table, own, name=name))
             for name, own in together

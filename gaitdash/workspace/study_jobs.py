@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gaitdash.model.cohort import Member
 from gaitdash.pipeline import analyses
-from gaitdash.pipeline.common_count import common_counts, cycle_counts, table_within
+from gaitdash.pipeline.common_count import common_terms, cycle_counts, table_within
 from gaitdash.pipeline.groups import places
 from gaitdash.pipeline.source import Source
 from gaitdash.workspace.desk import Desk
@@ -23,9 +23,9 @@ def unfinished(
         # Nobody's table can be begun before everybody's cycles are counted.
         return [counting] * len(sources)
     if counted := [own for (_, own), job in zip(together, jobs, strict=True) if not job]:
-        needed = common_counts([desk.fetch(cycle_counts, own) for own in counted], counted[0][0])
+        terms = common_terms([desk.fetch(cycle_counts, own) for own in counted], counted[0][0])
         jobs = [
-            job or desk.prefetch(table_within, own, name=name, needed=needed)
+            job or desk.prefetch(table_within, own, name=name, **terms)
             for (_, own), job in zip(together, jobs, strict=True)
         ]
     of_recording = {index: job for (indices, _), job in zip(together, jobs, strict=True) for index in indices}
