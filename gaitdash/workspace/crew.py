@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor, cpu_count
 
-from gaitdash.workspace.parent import end_with
+from gaitdash.workspace.parent import end_with, starting_workers
 
 _Value = TypeVar("_Value")
 
@@ -41,7 +41,7 @@ class Crew:
     def each(
         self, calls: Sequence[Callable[[], _Value]], finished: Callable[[], None] = lambda: None
     ) -> list[_Value | str]:
-        """What each call returns, or ENDED. They are begun in order, and after Ctrl-C no more are."""
+        """What each call returns, or ENDED. They are begun in order."""
 
         def carry_out(call: Callable[[], _Value]) -> _Value | str:
             executor = self._idle.get()
@@ -54,8 +54,12 @@ class Crew:
             finished()
             return result
 
-        with ThreadPoolExecutor(self._size) as threads:
+        threads = ThreadPoolExecutor(self._size)
+        try:
             return list(threads.map(carry_out, calls))
+        finally:
+            # After Ctrl+C, the calls in hand are not awaited. They end with their workers.
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def _start(self) -> ProcessPoolExecutor:
         # The analyses run their own threads, which BLAS threads would only fight.
@@ -63,7 +67,8 @@ class Crew:
             1, initializer=_prepare, initargs=(os.getpid(), self._module), env={"OPENBLAS_NUM_THREADS": "1"}
         )
         self._started.append(executor)
-        executor.submit(int)  # An executor has no process before its first call.
+        with starting_workers():
+            executor.submit(int)  # An executor has no process before its first call.
         return executor
 
 

@@ -1,11 +1,10 @@
 """A slot: one warm worker process, watched while it works. In a shared pool, one killed worker fails every job."""
 
 import os
-import signal
 import sys
 import time
 from collections.abc import Callable
-from multiprocessing import resource_tracker
+from contextlib import suppress
 from typing import Any
 
 import psutil
@@ -14,6 +13,7 @@ from loky.backend import get_context
 from gaitdash.workspace import worker
 from gaitdash.workspace.jobs import Order
 from gaitdash.workspace.limits import GB, Limits
+from gaitdash.workspace.parent import starting_workers
 from gaitdash.workspace.worker import Failure, Progress
 
 POLL_S = 0.25
@@ -102,14 +102,20 @@ class Slot:
         process = context.Process(
             target=worker.serve, args=(theirs, self._task, os.getpid()), env=_ENVIRONMENT, daemon=True
         )
-        if sys.platform != "win32":
-            # A worker inherits this thread's mask, so Ctrl+C while it loads prints no traceback.
-            # Starting the tracker clears the mask, and so comes first.
-            resource_tracker.ensure_running()
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        process.start()
+        with starting_workers():
+            process.start()
         theirs.close()
         self._process = process
+        _give_way(process.pid)
+
+
+def _give_way(pid: int) -> None:
+    """A click should be answered at once, however much is being computed."""
+    with suppress(psutil.Error):
+        if sys.platform == "win32":
+            psutil.Process(pid).nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            psutil.Process(pid).nice(os.nice(0) + 5)
 
 
 def _past(limit: str, setting: str) -> Failure:

@@ -3,7 +3,6 @@
 import ctypes
 import gc
 import logging
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -45,7 +44,6 @@ class Failure:
 
 def serve(pipe: Connection, task: Callable[[Order, Progress], Any], server_pid: int) -> None:
     """The life of a worker. It sends `(False, progress)` and `(True, outcome)`, and ends with the server."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     end_with(server_pid)
     sending = threading.Lock()
 
