@@ -1,5 +1,6 @@
 """The workspace as one user sees it. Pages go through a desk, which checks every id that a request names."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, TypeVar
@@ -21,7 +22,8 @@ from gaitdash.workspace.workspace import Workspace
 
 _Value = TypeVar("_Value")
 
-# Most jobs that follow a click are done by then, which saves the page a second request.
+# Most jobs that follow a click are done by then, which saves the page a second request. It is for the whole
+# request, or a panel with several parts would hold back those that are ready.
 _BRIEF_WAIT_S = 0.4
 
 
@@ -37,6 +39,7 @@ class Desk:
     def __init__(self, workspace: Workspace, user: str) -> None:
         self.workspace = workspace
         self.user = user
+        self._patience_s = _BRIEF_WAIT_S
         self.studies = Studies(workspace.database, user)
         self.sharing = Sharing(workspace.database, user)
         self.recordings = Recordings(workspace.database, user)
@@ -58,8 +61,10 @@ class Desk:
             return self.workspace.cache.get(key)
         except NotCached:
             job, new = self._submit(key, step, sources, params, urgent=True)
-        if new:
-            self.workspace.jobs.wait(key, _BRIEF_WAIT_S)
+        if new and self._patience_s > 0:
+            began = time.monotonic()
+            self.workspace.jobs.wait(key, self._patience_s)
+            self._patience_s -= time.monotonic() - began
             job = self.workspace.jobs.get(key) or job
         try:
             return self.workspace.cache.get(key)

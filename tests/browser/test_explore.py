@@ -250,3 +250,34 @@ def test_real_resting_eeg(app):
     expect(app.panel("network")).to_contain_text("no EMG channel")
     app.choose("Band", "high gamma")
     expect(app.panel("lobes").locator(".alert")).to_contain_text("nearly empty")
+
+
+def test_a_panel_that_cannot_reach_the_server_hides_its_old_figure_and_recovers(explore):
+    explore.page.route("**/api/panels/lobes", lambda route: route.abort())
+    explore.page.evaluate("gaitdash.select('band=beta')")
+    expect(explore.panel("lobes")).to_contain_text("The server cannot be reached")
+    expect(explore.panel("lobes").locator(".js-plotly-plot")).to_be_hidden()
+    explore.page.unroute("**/api/panels/lobes")
+    expect(caption(explore, "lobes")).to_contain_text("beta")
+    expect(explore.panel("lobes").locator(".js-plotly-plot")).to_be_visible()
+    assert all("ERR_FAILED" in fault for fault in explore.faults)
+    explore.faults.clear()
+
+
+def test_a_late_answer_never_replaces_a_newer_one(explore):
+    held = []
+    explore.page.route("**/api/panels/traces", lambda route: held.append(route), times=1)
+    explore.page.evaluate("gaitdash.select('view=10_20')")
+    until(lambda: explore.page.evaluate("1") and held)
+    explore.page.evaluate("gaitdash.select('view=50_60')")
+    expect(caption(explore, "traces")).to_have_text("50.0 to 60.0 s")
+    held[0].fulfill(json={"state": "empty", "lack": "late"})
+    explore.page.wait_for_timeout(300)
+    expect(caption(explore, "traces")).to_have_text("50.0 to 60.0 s")
+
+
+def test_figures_follow_the_width_of_the_window(explore):
+    for width in (1100, 1700):
+        explore.page.set_viewport_size({"width": width, "height": 768})
+        until(lambda w=width: w - 100 < explore.figure("traces")["layout"]["width"] < w - 60)
+    assert explore.page.evaluate("document.documentElement.scrollWidth") <= 1700
