@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitdash.pipeline.source import file_ref
+from benchmarks.memory import PeakMemory
 from gaitdash.workspace.access import LOCAL_USER
 from gaitdash.workspace.desk import Desk
 from gaitdash.workspace.jobs import Jobs
@@ -48,6 +48,13 @@ _MOVED = """async ([number, panels]) => {
     }
     return performance.now() - began;
 }"""
+_NOTE_LAST_BYTE = """() => {
+    const send = window.fetch;
+    window.fetch = (address, options) => {
+        if (/finish.*edf$/.test(address)) sessionStorage.lastByte = Date.now();
+        return send(address, options);
+    };
+}"""
 _SHOWS = """([panel, words]) => document.querySelector(`[data-name='${panel}'] .js-plotly-plot`)
     ?.data?.some((trace) => trace.hovertemplate?.includes(words))"""
 
@@ -61,13 +68,13 @@ def _uploaded(scratch: Path, files: tuple[Path, Path]) -> Iterator[tuple[Driver,
         app.open()
         # As long as a person takes to find the files, in which the workers load their libraries.
         app.page.wait_for_timeout(6000)
+        app.page.evaluate(_NOTE_LAST_BYTE)
         with app.page.expect_file_chooser() as chooser:
             app.page.get_by_role("button", name="Choose files").click()
         chooser.value.set_files(list(files))
         app.page.wait_for_url("**/explore?*", wait_until="commit")
         app.page.wait_for_function(_SHOWS, arg=["traces", " Hz<br>"], polling=25)
-        now_s = time.time()
-        first_s = now_s - (server.folder / "originals" / file_ref(files[0]).sha256).stat().st_mtime
+        first_s = app.page.evaluate("(Date.now() - sessionStorage.lastByte) / 1000")
         _settle(app, server)
         yield app, server, first_s
 
@@ -150,6 +157,8 @@ def measure_longer(scratch: Path, longer: tuple[Path, Path]) -> Iterator[tuple[s
         )
         app = Driver(browser, server.url)
         app.page.set_default_timeout(600_000)
-        app.open(f"explore?recording={stored.id}")
-        _settle(app, server)
+        with PeakMemory(server.process.pid) as peak:
+            app.open(f"explore?recording={stored.id}")
+            _settle(app, server)
+        yield "Ten times the length: peak memory of the dashboard and its workers", peak.against(longer[0])
         yield "Ten times the length: pan", _pans(app)

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -15,6 +14,7 @@ import pandas as pd
 import psutil
 
 from benchmarks import recordings
+from benchmarks.memory import PeakMemory
 
 _CORE_TABLES = "emg_series,event_locked,emg_network,coupling,lobe_matrix"
 
@@ -22,8 +22,7 @@ _CORE_TABLES = "emg_series,event_locked,emg_network,coupling,lobe_matrix"
 @dataclass(frozen=True)
 class Run:
     wall_s: float
-    peak_bytes: int
-    """Resident memory of the process and its children together."""
+    peak: PeakMemory
     busy: list[float]
     """How busy the machine's cores were in each half second, in percent."""
 
@@ -34,21 +33,17 @@ def timed(scratch: Path, *words: object, watch: bool = False) -> Run:
     if hasattr(os, "sync"):
         os.sync()  # Or this run would share the disk with what the last one wrote.
     environment = os.environ | {"GAITDASH_DATA": str(scratch / "data")}
-    peak, busy, log = 0, [], scratch / "log"
+    busy, log = [], scratch / "log"
     with log.open("w") as stream:
         began = time.perf_counter()
         process = psutil.Popen(
             [sys.executable, "-m", *map(str, words)], env=environment, stdout=stream, stderr=subprocess.STDOUT
         )
-        psutil.cpu_percent()
-        while watch and process.poll() is None:
-            for _ in range(5):
-                with suppress(psutil.Error):
-                    peak = max(
-                        peak, sum(each.memory_info().rss for each in (process, *process.children(True)))
-                    )
-                time.sleep(0.1)
-            busy.append(psutil.cpu_percent())
+        peak = PeakMemory(process.pid)
+        if watch:
+            with peak:
+                while process.poll() is None:
+                    busy.append(psutil.cpu_percent(0.5))
         failed = subprocess.Popen.wait(process)
     if failed:
         raise RuntimeError(log.read_text())
@@ -100,15 +95,11 @@ def measure_longer(
         )
         for recording, events in (files, longer)
     )
-    allowed_gb = 1 + 3 * longer[0].stat().st_size / 1e9
     yield (
         "Ten times the length: `analyze`",
         f"{long.wall_s:.0f} s, {long.wall_s / short.wall_s:.1f} times as long",
     )
-    yield (
-        "Ten times the length: peak memory of `analyze`",
-        f"{long.peak_bytes / 1e9:.1f} GB of {allowed_gb:.1f} allowed",
-    )
+    yield "Ten times the length: peak memory of `analyze`", long.peak.against(longer[0])
 
 
 def measure_study(scratch: Path, files: tuple[Path, Path], subjects: int = 22) -> Iterator[tuple[str, str]]:

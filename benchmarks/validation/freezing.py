@@ -1,6 +1,5 @@
 """The freeze index's candidates against the freezes that Daphnet's authors marked."""
 
-
 from benchmarks.validation.page import Table, percent
 from gaitdash.analysis.freeze_index import candidates
 from gaitdash.model import intervals
