@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import fft
 
 from gaitdash.analysis import filters
 from gaitdash.model import intervals
@@ -130,6 +129,7 @@ def _extremes(values: NDArray, rate_hz: float, spans: Sequence[Span]) -> NDArray
 
 def _period(values: NDArray, rate_hz: float, spans: Sequence[Span]) -> float | None:
     """In samples: the first peak of the autocorrelation that comes near its highest."""
+    from scipy import fft
     from scipy.signal import detrend, find_peaks
 
     shortest, longest = (round(seconds * rate_hz) for seconds in _PERIODS_S)

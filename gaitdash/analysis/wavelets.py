@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 _REACH_SD = 5.0
 _COARSEST = 32
@@ -48,6 +47,8 @@ class Transform:
         bandwidth: float,
     ) -> None:
         """Each stretch has the same channels, as rows of one length. The frequencies rise."""
+        from scipy import fft
+
         margin = math.ceil(_REACH_SD * sd_s(frequencies_hz[0], bandwidth) * rate_hz) + 3 * _COARSEST
         ends = np.cumsum([margin + len(rows[0]) for rows in stretches])
         self.origins = ends - [len(rows[0]) for rows in stretches]

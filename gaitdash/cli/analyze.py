@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from gaitdash.cli.common import add_data_option, add_recording_options, settings_layer, tell
 from gaitdash.model.errors import InputError
+from gaitdash.pipeline.hashes import hashing_ahead
 from gaitdash.pipeline.loading import loading_for_good
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    sha256 = hashing_ahead(arguments.recording)
     with loading_for_good():
         from gaitdash.pipeline.inputs import unread_events
         from gaitdash.pipeline.local import run_on_files
@@ -35,7 +37,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{arguments.out}: is a file, and --out takes a folder.")
     layer = settings_layer(arguments)
     with batch_store(arguments.data) as (store, scratch):
-        job = run_on_files(arguments.recording, arguments.events, layer, store, scratch, _Progress())
+        job = run_on_files(arguments.recording, arguments.events, layer, store, scratch, _Progress(), sha256)
         names = None if arguments.only is None else arguments.only.split(",")
         results = collect(job, names, () if arguments.events else unread_events(arguments.recording))
         if not results.tables:

@@ -17,7 +17,8 @@ from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError
 from gaitdash.model.events import Event
 from gaitdash.model.settings import read_toml
-from gaitdash.pipeline.source import FileRef, Source, file_ref
+from gaitdash.pipeline.hashes import sha256_of
+from gaitdash.pipeline.source import FileRef, Source
 from gaitdash.workspace.cohorts import Entry
 
 _HEAD = """\
@@ -118,7 +119,7 @@ class Finder:
     def _hash(self, path: Path) -> str:
         if path not in self._hashes:
             try:
-                self._hashes[path] = file_ref(path).sha256
+                self._hashes[path] = sha256_of(path)
             except InputError:
                 self._hashes[path] = ""
         return self._hashes[path]

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import orjson
 
-from gaitdash.model.errors import InputError
 from gaitdash.model.events import Event
 from gaitdash.model.settings import Settings, merged, settings_from
 from gaitdash.model.storable import storable
@@ -77,20 +76,6 @@ def _settings_digest(layer: _Layer, names: frozenset[str]) -> str:
 
 def digest(*parts: Any) -> str:
     return hashlib.sha256(orjson.dumps(parts, option=orjson.OPT_SERIALIZE_NUMPY)).hexdigest()
-
-
-def file_ref(path: Path) -> FileRef:
-    # A name in a legacy encoding holds surrogates, which no key or JSON file can take.
-    name = path.name.encode(errors="replace").decode()
-    try:
-        if path.is_dir():
-            raise InputError(f"{path.name}: is a folder, and a file is needed.")
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path.name}: is a pipe or device, and a file is needed.")
-        with path.open("rb") as stream:
-            return FileRef(name, hashlib.file_digest(stream, "sha256").hexdigest())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be opened: {error.strerror}.") from None
 
 
 @cache

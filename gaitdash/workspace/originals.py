@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from gaitdash.model.errors import InputError
-from gaitdash.pipeline.source import FileRef, file_ref
+from gaitdash.pipeline.hashes import sha256_of
+from gaitdash.pipeline.source import FileRef
 from gaitdash.workspace.database import new_id
 
 
@@ -23,13 +24,13 @@ class Originals:
 
     def adopt(self, path: Path, name: str) -> FileRef:
         """Move a file in from elsewhere in the data folder. It appears whole or not at all."""
-        file = FileRef(name, file_ref(path).sha256)
+        file = FileRef(name, sha256_of(path))
         self.folder.mkdir(exist_ok=True)
         with path.open("rb+") as stream:
             os.fsync(stream.fileno())
         kept = self.folder / file.sha256
         # Uploading a file again mends a stored copy that was damaged.
-        if kept.exists() and file_ref(kept).sha256 == file.sha256:
+        if kept.exists() and sha256_of(kept) == file.sha256:
             path.unlink()
         else:
             path.replace(kept)

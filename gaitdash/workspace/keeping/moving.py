@@ -12,7 +12,8 @@ import orjson
 from gaitdash._version import __version__
 from gaitdash.model.errors import InputError
 from gaitdash.model.recording import InputFile
-from gaitdash.pipeline.source import FileRef, digest, file_ref
+from gaitdash.pipeline.hashes import sha256_of
+from gaitdash.pipeline.source import FileRef, digest
 from gaitdash.readers import archive
 from gaitdash.workspace import access
 from gaitdash.workspace.access import Role
@@ -88,7 +89,7 @@ def read_archive(desk: Desk, file: InputFile, study_id: str, progress: Progress)
         for done, (sha256, name) in enumerate(files.items()):
             progress(0.5 + 0.5 * done / len(files), "Checking the files")
             path = paths.get(f"originals/{sha256}")
-            if path is None or file_ref(path).sha256 != sha256:
+            if path is None or sha256_of(path) != sha256:
                 raise InputError(
                     f"{file.name}: its file {name} is missing or damaged. Export the study again."
                 )
