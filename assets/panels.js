@@ -150,5 +150,5 @@
     return !["waiting", "partial"].includes(answer.state);
   }
 
-  window.gaitdashPanels = { draw };
+  window.gaitdashPanels = { draw, loadPlotly };
 })();
