@@ -133,16 +133,16 @@ def table_within(
             frame = analysis.tabulate(made.frame) if analysis.tabulate else made.frame
             notes += made.notes
     return frame, tuple(
-        (f"Left out. {lack}",) if lack else tuple(_notes_of(run, notes))
+        (f"Left out. {lack}",) if lack else tuple(_notes_of(run, runs, notes))
         for run, lack in zip(runs, lacks, strict=True)
     )
 
 
-def _notes_of(run: Run, notes: Sequence[str]) -> Iterator[str]:
+def _notes_of(run: Run, runs: Sequence[Run], notes: Sequence[str]) -> Iterator[str]:
     """A subject's notes hold for all their runs, except that which leaves one of them out."""
-    opening = f"{run.source.signals[0].name}: {NOT_POOLED}"
+    own, *every = (f"{each.source.signals[0].name}: {NOT_POOLED}" for each in (run, *runs))
     for note in notes:
-        if note.startswith(opening):
+        if note.startswith(own):
             yield f"Left out. {note}"
-        elif f": {NOT_POOLED}" not in note:
+        elif not note.startswith(tuple(every)):
             yield note

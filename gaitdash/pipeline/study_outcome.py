@@ -24,6 +24,11 @@ from gaitdash.readers.wording import listed
 
 STUDY_TABLES = (*ANALYSES, "group_tests", "factor_tests", "cohort")
 
+_BY_NUMBER = (
+    "ica.remove names components by number, and a number is another component in each recording. "
+    "Clean each recording on the Clean page, and take the study's tables from the Groups page."
+)
+
 
 @dataclass(frozen=True)
 class Report:
@@ -59,6 +64,8 @@ Compute = Callable[[Sequence[Call]], list[Any]]
 
 def report_on(run: Run, member: Member, only: Sequence[str] | None) -> Report:
     """Analyse one recording. What is made over a common count of cycles must wait for the others' counts."""
+    if run.settings.ica.remove and not run.settings.ica.components:
+        raise InputError(_BY_NUMBER)
     wanted = named(only) if only is not None else [each for each in ANALYSES.values() if each.by_default(run)]
     later = [each.name for each in wanted if each.over_cycles]
     now = [each.name for each in wanted if not each.over_cycles]
@@ -74,7 +81,7 @@ def report_on(run: Run, member: Member, only: Sequence[str] | None) -> Report:
 
 
 def collect_study(reports: Sequence[Report], compute: Compute) -> Results:
-    asked = {name: own for name in ANALYSES if (own := [each for each in reports if name in each.asked])}
+    asked = {name: own for name in ANALYSES if (own := _expected_in(name, reports))}
     failures = _pool_subjects(asked, compute)
     warnings, left_out, calls = [], {}, {}
     for name, own in asked.items():
@@ -121,6 +128,13 @@ def collect_study(reports: Sequence[Report], compute: Compute) -> Results:
         "recordings": [_described(report, tables) for report in reports],
     }
     return Results(tables, left_out, warnings, provenance)
+
+
+def _expected_in(name: str, reports: Sequence[Report]) -> list[Report]:
+    """Where one recording of a task gives a pooled table, all are asked, so that those who lack it are named."""
+    own = [each for each in reports if name in each.asked]
+    tasks = {each.member.task for each in own}
+    return [each for each in reports if each.member.task in tasks] if ANALYSES[name].pools_runs else own
 
 
 def _described(report: Report, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:

@@ -10,13 +10,17 @@ from scipy import stats
 
 from gaitdash.cli import main
 from gaitdash.model.cohort import Member
+from gaitdash.model.errors import Unavailable
 from gaitdash.pipeline.around_events import event_curves
 from gaitdash.pipeline.context import MemoryStore
 from gaitdash.pipeline.groups import cohort_table, pooled_table
 from gaitdash.pipeline.lobes import lobe_observations
 from gaitdash.pipeline.local import run_on_files
+from gaitdash.pipeline.step import find_step
+from gaitdash.pipeline.study_outcome import collect_study, report_on
 from gaitdash.simulation import protocol, study
 from gaitdash.simulation.subjects import GROUPS, draw_subject
+from tests.coherence.made import run_of
 from tests.real_data import real
 from tests.small_walk import write_events, write_walk
 
@@ -131,3 +135,35 @@ def test_nothing_usable_exits_with_the_cause(tmp_path, capsys):
     assert main(command) == 2
     assert "line 2: there is no file gone.edf" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_run_that_a_table_of_its_task_lacks_is_named():
+    eeg = np.random.default_rng(0).normal(0, 10, 40 * 100)
+    marked = run_of([({"Cz": eeg}, 100, "uV")], range(1, 30), [(32, 4, "fog")])
+    unmarked, resting = (run_of([({"Cz": eeg}, 100, "uV")]) for _ in range(2))
+    placed = {"marked": (marked, "walk"), "unmarked": (unmarked, "walk"), "resting": (resting, "rest")}
+    reports = [
+        report_on(run, Member("P1", "PD", task, "", name), None) for name, (run, task) in placed.items()
+    ]
+    of_source = {run.source.signals: run for run, _ in placed.values()}
+
+    def value(call):
+        try:
+            return find_step(call.step)([of_source[each.signals] for each in call.sources], **call.params)
+        except Unavailable as lack:
+            return str(lack)
+
+    results = collect_study(reports, lambda calls: list(map(value, calls)))
+    assert results.tables["freezing"]["percent_time_frozen"].tolist()[0] == approx(10)
+    for table in ("freezing", "movement"):
+        named = [each.partition(":")[0] for each in results.warnings if f"Left out of {table}" in each]
+        assert named == ["unmarked"]
+
+
+def test_components_named_by_number_alone_are_refused(tmp_path, capsys):
+    write_walk(tmp_path)
+    (tmp_path / "study.csv").write_text(HEADER + "a,X,walk,walk.edf,")
+    (tmp_path / "ica.toml").write_text("[ica]\nremove = [0]\n")
+    options = ["--settings", tmp_path / "ica.toml", "--data", tmp_path / "data", "--out", tmp_path / "out"]
+    assert main([str(each) for each in ("study", tmp_path, *options)]) == 2
+    assert "another component in each recording" in capsys.readouterr().err

@@ -7,6 +7,7 @@ import pytest
 
 from gaitdash.analysis import coherence
 from gaitdash.model.cohort import Member
+from gaitdash.model.errors import Unavailable
 from gaitdash.pipeline.common_count import table_within
 from gaitdash.pipeline.groups import pooled_table
 from gaitdash.pipeline.source import FileRef
@@ -133,3 +134,11 @@ def test_runs_whose_cycles_start_at_different_moments_are_not_pooled():
     (left_out,) = (note for note in table.notes if "Left out" in note)
     assert left_out.startswith("r0: Left out. marked: Not pooled, since its cycles come from the cycle marks")
     assert table.frame["n"].max() == alone.cycles
+
+
+def test_a_subject_with_too_few_cycles_keeps_the_reason_beside_a_run_that_is_not_pooled():
+    strikes = [(1 + at, 0, "heel_strike_r") for at in range(9)]
+    by_strikes = noise(10, strikes, conditions=["all"], movement={"mark": "heel_strike_r"})
+    by_strikes.source = replace(by_strikes.source, signals=(FileRef("struck", "0"),))
+    with pytest.raises(Unavailable, match="at least 20 cycles, and has 12"):
+        pooled("coherence", (noise(12), "A"), (by_strikes, "A"))
