@@ -9,10 +9,14 @@ import pytest
 from scipy import stats
 
 import gaitdash.pages.shell  # noqa: F401  (declares the panels)
+from gaitdash.analysis.observations import Table
 from gaitdash.model.cohort import Member
 from gaitdash.model.errors import Unavailable
+from gaitdash.pipeline.groups import CLEANING_DIFFERS
 from gaitdash.simulation.ankle_study import GROUPS, write_ankle_run
 from gaitdash.views.coherence.cycles import with_cycle_dropped
+from gaitdash.views.groups import recent
+from gaitdash.views.groups.cohort import Cohort
 from gaitdash.views.panel import PANELS
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import Selection
@@ -114,3 +118,39 @@ def test_restoring_a_cycle_takes_every_time_within_it_and_no_other():
     setup = with_cycle_dropped({"dropped_cycles": [2.1, 2.9, 3.0], "task": "walk"}, (2, 3), False)
     assert setup == {"dropped_cycles": [3.0], "task": "walk"}
     assert with_cycle_dropped(setup, (1, 2), True)["dropped_cycles"] == [1.5, 3.0]
+
+
+def test_coherence_is_set_against_a_covariate(study):
+    for age, name in enumerate(study.ids, 60):
+        study.desk.cohorts.describe(study.study.id, Member(name, covariates={"age": str(age)}))
+    cell = "table=coherence&electrode=Cz&muscle=TA_R"
+    content = study.show("group_covariate", measure="coherence", cell=cell)
+    own = study.show("group_coherence").table.query("muscle == 'TA_R'")
+    assert content.table[["value", "n"]].to_numpy() == pytest.approx(own[["volume", "cycles"]].to_numpy())
+    assert content.table["covariate"].tolist() == [60, 61, 62, 63]
+
+
+def changed_table(monkeypatch, change):
+    real = Cohort.table
+    monkeypatch.setattr(Cohort, "table", lambda cohort, name: change(real(cohort, name)))
+
+
+def test_phase_offsets_either_side_of_zero_lie_together_against_a_covariate(study, monkeypatch):
+    offsets = {"Control1": 350, "Control2": 356, "PD1": 2, "PD2": 8}
+    for age, name in enumerate(offsets, 70):
+        study.desk.cohorts.describe(study.study.id, Member(name, covariates={"onset": str(age)}))
+    changed_table(
+        monkeypatch, lambda table: Table(table.frame.assign(mean=table.frame["subject"].map(offsets)))
+    )
+    cell = "table=movement&measure=phase_offset&side=both"
+    content = study.show("group_covariate", measure="movement", cell=cell, covariate="onset")
+    recent.forget()
+    assert np.diff(content.table["value"]) == pytest.approx([6, 6, 6])
+
+
+def test_unlike_cleaning_stays_in_sight_and_nobody_left_out_goes_unnamed(study, monkeypatch):
+    notes = (f"{CLEANING_DIFFERS}: r9.", *(f"r{at}: Left out. Cause {at}." for at in range(5)))
+    changed_table(monkeypatch, lambda table: Table(table.frame, notes))
+    assert notes[0] in study.show("group_coherence_table").warnings
+    content = study.show("group_movement")
+    assert {*content.warnings, *content.notes} >= set(notes[1:])

@@ -22,6 +22,8 @@ _TITLES = {
     "coupling": "Correlation",
     "freezing": "Time frozen (%)",
     "emg_network": "Synchronization γ",
+    "coherence": "Volume (Hz·%)",
+    "movement": "Mean over cycles",
 }
 _FIRST_SHOWN: dict[str, dict[str, Any]] = {
     "event_locked": {"event": "stop", "measure": "emg_amplitude", "time": 0.5},
@@ -128,6 +130,9 @@ def chosen_spot(cohort: Cohort, part: Slice) -> Spot:
 def subject_values(cohort: Cohort, part: Slice, spot: Spot) -> pd.DataFrame:
     """One row for each subject, with `value`, `chance` and the `link` to Explore."""
     rows = spot.of(part.rows)
+    if comparable := ANALYSES[part.name].comparable:
+        rows = comparable(rows)
+    rows = rows.rename(columns={"cycles": "n"})
     chance = next((name for name in (f"{spot.value}_chance", "chance") if name in rows), None)
     rows = rows.assign(value=rows[spot.value], chance=rows[chance] if chance else float("nan"))
     if ALL_BANDS in spot.keys.values():

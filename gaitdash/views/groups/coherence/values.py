@@ -11,6 +11,7 @@ from gaitdash.figures.groups.tables import MISSING, text_table
 from gaitdash.readers.wording import listed
 from gaitdash.views.coherence.cycles import MEASURES, lacks
 from gaitdash.views.groups.coherence.part import MOVEMENT_UNITS, READS, chosen_part
+from gaitdash.views.groups.notes import Topic, about
 from gaitdash.views.panel import Content, panel
 from gaitdash.views.scene import Scene
 
@@ -123,7 +124,8 @@ def movement_panel(scene: Scene) -> Content:
             mean = (f"{MEASURES[measure]} ({unit})", own.assign(value=own["mean"]))
             plots.append([mean, ("CV (%)", own.assign(value=100 * own["cv"]))])
     figure = points_by_factors(plots, part.cohort.colours_of(rows), 125)
-    return Content(figure, rows, part.caption(), part.warnings, lacks(rows))
+    notes = [*about(part.notes, Topic.LEFT_OUT), *lacks(rows)]
+    return Content(figure, rows, part.caption(), part.warnings, notes)
 
 
 def _mean_and_sd(row: dict[Any, Any]) -> str:
