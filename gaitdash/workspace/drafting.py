@@ -1,12 +1,14 @@
 """From dropped files to a draft. Zips are unpacked and files opened here, so only a worker runs it."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
+from statistics import fmean
 
+from gaitdash.analysis.cohort import number
 from gaitdash.model.cohort import Member
 from gaitdash.model.errors import InputError
 from gaitdash.model.recording import InputFile
@@ -72,6 +74,7 @@ def drafted(desk: Desk, dropped: Draft, study_id: str | None, progress: Progress
     draft.title = draft.title or _title(dropped.files)
     _match_people(draft, desk.cohorts.subjects(study_id) if study_id else [])
     _mark_repeats(draft, desk, study_id)
+    _one_value_each(draft)
     return draft
 
 
@@ -172,6 +175,29 @@ def _mark_repeats(draft: Draft, desk: Desk, study_id: str | None) -> None:
             row.add, row.note = False, seen[content]
         elif row.add:
             seen[content] = f"The same signals as {row.member.recording}."
+
+
+def _one_value_each(draft: Draft) -> None:
+    """A subject is stored with one value of a covariate. Else a score taken ON would pass as that of OFF too."""
+    typed: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for row in draft.recordings:
+        for name, text in row.member.covariates.items():
+            if row.add and text.strip():
+                typed[row.member.subject, name].append(text.strip())
+    kept: dict[str, dict[str, str]] = defaultdict(dict)
+    whose = defaultdict(list)
+    for (subject, name), texts in typed.items():
+        if len(set(texts)) > 1:
+            numbers = [value for value in map(number, set(texts)) if value is not None]
+            kept[subject][name] = f"{fmean(numbers):.10g}" if numbers else texts[-1]
+            whose[name, "the mean" if numbers else "the last"].append(subject)
+    for row in draft.recordings:
+        row.member = replace(row.member, covariates=row.member.covariates | kept[row.member.subject])
+    draft.warnings += [
+        f"{name} differs between the rows of {listed(subjects)}. A subject has one value, so {which} is kept. "
+        "To keep each visit's, give it a column of its own."
+        for (name, which), subjects in whose.items()
+    ]
 
 
 def _title(files: Sequence[FileRef]) -> str:

@@ -236,3 +236,17 @@ def test_the_example_study_is_simulated_throughout(desk):
     entries = desk.cohorts.entries(example_study(desk).id)
     assert [each.member.group for each in entries[::3]] == ["EC", "PD-FoG", "PD+FoG-", "PD+FoG+"]
     assert all(each.recording.simulated and each.member.covariates["age"] for each in entries)
+
+
+def test_a_covariate_that_differs_between_visits_enters_with_its_mean_as_in_the_command(desk, study):
+    sheet = (
+        "subject,visit,recording,age,updrs,state\n"
+        "A,OFF,a.edf,70,40,tired\nA,ON,b.edf,,21,well\nB,OFF,c.edf,60,30,well\n"
+    )
+    found = drop(desk, study, {"study.csv": sheet, "a.edf": "1", "b.edf": "2", "c.edf": "3"})
+    told = [each for each in found.draft.warnings if "one value" in each]
+    assert len(told) == 2 and "updrs differs between the rows of A" in told[0]
+    assert [each.covariates for each in desk.cohorts.subjects(confirm(desk, found))] == [
+        {"age": "70", "updrs": "30.5", "state": "well"},
+        {"age": "60", "updrs": "30", "state": "well"},
+    ]
