@@ -13,7 +13,7 @@ from gaitdash.model.events import Event
 from gaitdash.model.settings import Settings, merged, settings_from
 from gaitdash.model.storable import storable
 
-LIBRARIES = ("numpy", "scipy", "pandas", "mne", "edfio", "pymatreader", "pyxdf")
+LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "mne", "edfio", "pymatreader", "pyxdf")
 """Those whose release can change a result."""
 _LAYERS_THAT_COMPUTE = ("model", "readers", "analysis", "pipeline")
 

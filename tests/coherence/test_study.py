@@ -1,6 +1,9 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels
 
 import gaitdash
 from gaitdash.cli import main
@@ -66,3 +69,5 @@ def test_a_study_pools_runs_and_compares_subjects_at_the_fewest_cycles(tmp_path,
         "as published": 9,
     }
     assert factors.query("measure == 'range_of_motion_mean'")["difference"].min() > 5
+    versions = json.loads((out / "provenance.json").read_bytes())["versions"]
+    assert versions["statsmodels"] == statsmodels.__version__
