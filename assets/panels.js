@@ -150,5 +150,20 @@
     return !["waiting", "partial"].includes(answer.state);
   }
 
-  window.gaitdashPanels = { draw, loadPlotly };
+  async function drawChips(row) {
+    const asked = asking.set(row, {}).get(row);
+    // If this fails, so do the panels, which say why.
+    const { chips = [], waiting } = await window.gaitdash.request("GET", `api/chips${location.search}`).catch(() => ({}));
+    if (asking.get(row) !== asked || !row.isConnected) return;
+    if (waiting) setTimeout(drawChips, ASK_AGAIN_MS, row);
+    fill(row, chips, () =>
+      chips.map(([label, clear]) => {
+        const chip = element("button", { className: "button chip", title: "Clear" }, label);
+        chip.dataset.select = clear;
+        return chip;
+      }),
+    );
+  }
+
+  window.gaitdashPanels = { draw, drawChips, loadPlotly };
 })();

@@ -20,6 +20,7 @@
 
   function tell(follower) {
     if (follower.dataset.follows === "panel") return window.gaitdashPanels.draw(follower);
+    if (follower.dataset.follows === "chips") return window.gaitdashPanels.drawChips(follower);
     const id = { part: "block-query", name: follower.dataset.name };
     dash().set_props(id, { data: { ...query(), _refresh: refreshes } });
   }

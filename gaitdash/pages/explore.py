@@ -5,11 +5,10 @@ from typing import Any
 from dash import html
 
 from gaitdash.analysis.onsets import kinds_to_average
-from gaitdash.figures.grid import link
 from gaitdash.model.events import kind_title
 from gaitdash.pages.export_menu import export_menu
 from gaitdash.pages.page import Page
-from gaitdash.pages.parts import block, button, card, choice, place
+from gaitdash.pages.parts import block, button, card, chip_row, choice, place
 from gaitdash.pages.recording_page import (
     annotation_drop,
     band_choice,
@@ -22,7 +21,7 @@ from gaitdash.pages.settings_drawer import settings_button
 from gaitdash.views.around_events import KINDS_AT_ONCE, coupling_panel, event_locked_panel
 from gaitdash.views.lobes import lobes_panel, pairs_panel, segment_panel
 from gaitdash.views.network import network_panel
-from gaitdash.views.scene import Scene, span_words
+from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
 from gaitdash.views.signals import timeline_panel, traces_panel
 from gaitdash.views.trust import peaks_panel, stepping_panel
@@ -42,7 +41,7 @@ def _explore(scene: Scene) -> Any:
         *recording_choice(scene),
         condition_choice(scene),
         place(_choices, "tools"),
-        place(_chips, "tools"),
+        chip_row(),
         html.Div([*settings_button(), export_menu("recording")], className="tools end"),
     ]
     panels = [
@@ -76,23 +75,6 @@ def _choices(scene: Scene) -> Any:
         band_choice(scene),
         choice("Around", "kind", titles, chosen if chosen in kinds else kinds[0], kinds[0], 150),
     ]
-
-
-@block("explore-chips", reads=("brush", "event", "kind", "node_a", "node_b", "lobe_a", "lobe_b"))
-def _chips(scene: Scene) -> Any:
-    """What is chosen in the figures, each with a way to let go of it."""
-    chips = []
-    if scene.brush:
-        chips.append((f"Span {span_words(scene.brush)}", link(brush="")))
-    if event := scene.event:
-        chips.append((f"{kind_title(event.kind)} at {event.onset_s:.1f} s", link(event="")))
-    if nodes := scene.selection.pair("node"):
-        chips.append((" – ".join(nodes).replace("_", " "), link(node_a="", node_b="")))
-    if cell := scene.selection.pair("lobe"):
-        chips.append(
-            (" – ".join(cell), link(lobe_a="", lobe_b="", electrode_a="", electrode_b="", segment=""))
-        )
-    return [button(label, kind="chip", title="Clear", select=clear) for label, clear in chips]
 
 
 PAGE = Page("explore", "Explore", _explore, keeps=("recording", "condition", "band", SETTING_PREFIX))

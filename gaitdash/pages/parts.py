@@ -11,6 +11,7 @@ from dash import dcc, html
 
 from gaitdash.pages.ids import Part, control_id
 from gaitdash.views.attempt import job_words
+from gaitdash.views.chips import CHIP_FIELDS
 from gaitdash.views.panel import Panel
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import SETTING_PREFIX
@@ -96,6 +97,11 @@ def download_item(label: str, hint: str, route: str, **more: str) -> html.Button
     return html.Button(
         [html.Span(label), html.Small(hint)], className="item", **_data(download=route, **more)
     )
+
+
+def chip_row() -> html.Div:
+    """assets/panels.js fills it."""
+    return html.Div(className="tools", **_following("chips", "chips", CHIP_FIELDS))
 
 
 def _following(kind: str, name: str, reads: Sequence[str]) -> dict[str, Any]:

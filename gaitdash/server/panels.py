@@ -1,4 +1,4 @@
-"""Panels for assets/panels.js. As a Dash callback, each drawing cost the browser a third more."""
+"""Panels and chips for assets/panels.js. As a Dash callback, each drawing cost the browser a third more."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from plotly.io.json import to_json_plotly
 
 from callbacks.common import scene
 from gaitdash.views.attempt import attempt, job_words
+from gaitdash.views.chips import chips
 from gaitdash.views.panel import PANELS
 
 blueprint = Blueprint("panels", __name__)
@@ -28,3 +29,9 @@ def draw(panel: str) -> Response:
     elif tried.state == "ready":
         answer["state"] = "hidden"
     return Response(to_json_plotly(answer), mimetype="application/json")
+
+
+@blueprint.get("/api/chips")
+def list_chips() -> dict[str, Any]:
+    tried = attempt(chips, scene(request.args.to_dict()))
+    return {"chips": tried.shown or [], "waiting": tried.state == "waiting"}

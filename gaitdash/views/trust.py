@@ -44,7 +44,7 @@ def stepping_panel(scene: Scene) -> Content:
         if count
     ]
     if not math.isnan(found.kappa):
-        parts.append(f"Cohen's κ {found.kappa:.2f}")
+        parts.append(f"Cohen's κ {found.kappa:z.2f}")
     marked = {
         "walk": scene.conditions["walk"].spans if "walk" in scene.conditions else (),
         "stand": [

@@ -34,6 +34,7 @@ def routes(ids):
             for kind in kinds
             for form in ("xlsx", "zip")
         ],
+        "panels.list_chips": [("GET", f"/api/chips?{selected}&brush=1_5", None)],
         "routes.write_chunk": [("PUT", f"/api/uploads/{ids['upload']}?offset=0", "ab")],
         "routes.finish_upload": [("POST", f"/api/uploads/{ids['upload']}/finish?name=a", None)],
         "routes.change_job": [("POST", f"/api/jobs/{key}/cancel", None) for key in (ids["job"], "all")],
