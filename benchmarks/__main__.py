@@ -9,10 +9,13 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from benchmarks import browser, commands, recordings
+
+_MOST_WITHHELD = 0.05
 
 
 def main(wanted: list[str]) -> None:
@@ -33,8 +36,20 @@ def main(wanted: list[str]) -> None:
             f"{psutil.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}"
         )
         for part in wanted or parts:
+            before = psutil.cpu_times()
             for what, result in parts[part]():
                 print(f"| {what} | {result} |", flush=True)
+            if (withheld := _withheld_since(before)) > _MOST_WITHHELD:
+                print(f"The host withheld {withheld:.0%} of the cores' time in `{part}`. Run that again.")
+
+
+def _withheld_since(before: Any) -> float:
+    """The share of working time that a virtual machine's host gave to others. Only Linux tells."""
+    now = psutil.cpu_times()
+    stolen, *worked = (
+        getattr(now, name, 0) - getattr(before, name, 0) for name in ("steal", "user", "nice", "system")
+    )
+    return stolen / (stolen + sum(worked))
 
 
 if __name__ == "__main__":
