@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js";
+  const PLOTLY = document.getElementById("plotly").href;
   const ASK_AGAIN_MS = 200;
   const AFTER_FAILURE_MS = 2000;
   const NOTES_IN_SIGHT = 2;
@@ -165,5 +165,8 @@
     );
   }
 
-  window.gaitdashPanels = { draw, drawChips, loadPlotly };
+  // While Dash starts. If this fails, the panels try again and say so.
+  loadPlotly().catch(() => {});
+
+  window.gaitdashPanels = { draw, drawChips };
 })();

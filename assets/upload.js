@@ -58,8 +58,6 @@
     zone.querySelector(".uploads").replaceChildren(label, bar);
     zone.classList.add("busy");
     window.dash_clientside.set_props("notice", { children: null });
-    // The first figures then need not wait for it. If this fails, the panels try again and say so.
-    window.gaitdashPanels.loadPlotly().catch(() => {});
 
     const receipts = [];
     const refused = [];

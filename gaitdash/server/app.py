@@ -1,10 +1,13 @@
 """Builds the web app."""
 
+from html import escape
 from pathlib import Path
 from typing import Any, cast
 
+import plotly
 from dash import Dash
 from dash.exceptions import PreventUpdate
+from dash.fingerprint import build_fingerprint
 from flask import Flask, g
 
 import callbacks
@@ -35,12 +38,17 @@ from gaitdash.workspace.workspace import Workspace
 
 LARGEST_REQUEST_BYTES = 2 * CHUNK_BYTES
 
+# With its version in the address, the browser keeps it, compiled, from page to page.
+_PLOTLY = build_fingerprint("plotly/package_data/plotly.min.js", plotly.__version__, 0)
+
 
 class _App(Dash):
     def interpolate_index(self, scripts: str = "", **parts: str) -> str:  # type: ignore[override]
         """Dash's polyfill is for browsers that cannot run our scripts, and puts slow stand-ins in all others."""
         needed = [line for line in scripts.splitlines() if "/deps/polyfill@" not in line]
-        return super().interpolate_index(scripts="\n".join(needed), **parts)
+        address = f"{self.config.requests_pathname_prefix}_dash-component-suites/{_PLOTLY}"
+        for_panels = f'<link id="plotly" rel="preload" as="script" href="{escape(address)}">'
+        return super().interpolate_index(scripts="\n".join([for_panels, *needed]), **parts)
 
 
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
