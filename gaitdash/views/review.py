@@ -55,12 +55,12 @@ def is_editable(setting: str) -> bool:
     return setting == "task" or (table in _TABLES and bool(key))
 
 
-def stored_text(setup: dict[str, Any], setting: str, otherwise: str = "") -> str:
+def stored_text(setup: dict[str, Any], setting: str) -> str:
     """`setting` is a table and a key, such as `read.rate` or `channels.EMG 1.2`."""
     table, _, key = setting.partition(".")
     value = setup.get(table, {}).get(key) if key else setup.get(table)
     if value is None:
-        return otherwise
+        return ""
     return ", ".join(value) if isinstance(value, list) else str(value)
 
 

@@ -116,6 +116,9 @@ class Driver:
         self.page.mouse.move(*self.pixel(panel, *end, axes), steps=6)
         self.page.mouse.up()
 
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+
     def choose(self, label, option):
         self.page.locator(f"input[aria-label='{label}']").click()
         self.page.get_by_role("option", name=option).click()

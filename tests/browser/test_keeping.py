@@ -3,10 +3,6 @@ from playwright.sync_api import expect
 from tests.keeping.lab import every_byte, lab
 
 
-def press(app, name):
-    app.page.get_by_role("button", name=name, exact=True).first.click()
-
-
 def test_a_study_is_exported_imported_and_erased(app, server, tmp_path):
     page, (desk, study, _) = app.page, lab(server.folder, "local")
     questions = []
@@ -14,15 +10,15 @@ def test_a_study_is_exported_imported_and_erased(app, server, tmp_path):
     subjects = page.locator("#study-subjects .ag-center-cols-container .ag-row")
 
     app.open(f"study?study={study}")
-    press(app, "Export")
-    press(app, "Pack the archive")
+    app.press("Export")
+    app.press("Pack the archive")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download").click()
     download.value.save_as(archive := tmp_path / download.value.suggested_filename)
     assert archive.name == "Trial.gaitdash"
     page.keyboard.press("Escape")
 
-    press(app, "Import a study")
+    app.press("Import a study")
     page.locator(".mantine-Modal-body .dropzone").wait_for()
     app.drop(archive, zone=".mantine-Modal-body .dropzone")
     page.wait_for_function(
@@ -31,11 +27,11 @@ def test_a_study_is_exported_imported_and_erased(app, server, tmp_path):
     expect(subjects).to_have_count(2)
 
     subjects.filter(has_text="Zebulon").locator("input[type=checkbox]").check()
-    press(app, "Erase ticked")
-    press(app, "Erase for good")
+    app.press("Erase ticked")
+    app.press("Erase for good")
     expect(page.get_by_text("Nothing was erased.")).to_be_visible()
     page.get_by_label("Type erase to confirm").fill("erase")
-    press(app, "Erase for good")
+    app.press("Erase for good")
     expect(page.get_by_text("or drops use them: Zebulon_OFF.csv")).to_be_visible()
     expect(subjects).to_have_count(1)
     assert questions[-1] == "Erase Zebulon? This cannot be undone."
@@ -43,7 +39,7 @@ def test_a_study_is_exported_imported_and_erased(app, server, tmp_path):
     desk.studies.set_deleted(study, True)
     page.reload()
     page.get_by_text("Deleted (1)").click()
-    press(app, "Erase for good")
+    app.press("Erase for good")
     expect(page.get_by_text("Erased the study and 2 recordings.")).to_be_visible()
     assert "cannot be undone" in questions[-1]
     assert [name for name, content in every_byte(server.folder).items() if b"Zebulon" in content] == []

@@ -19,10 +19,6 @@ def type_in(app, grid, row, column, text):
         app.page.locator("h2").first.click()
 
 
-def press(app, name):
-    app.page.get_by_role("button", name=name, exact=True).first.click()
-
-
 def test_from_a_bulk_drop_to_a_group_figure(app, tmp_path):
     files = []
     for number in range(1, 5):
@@ -41,28 +37,28 @@ def test_from_a_bulk_drop_to_a_group_figure(app, tmp_path):
     expect(cell(app, "study-draft", 2, "group")).to_have_text("EC")
     type_in(app, "study-draft", 4, "subject", MARKUP)
     app.page.get_by_label("Name of the new study").fill("Pilot")
-    press(app, "Create the study")
+    app.press("Create the study")
 
     expect(cell(app, "study-recordings", 4, "subject")).to_have_text(MARKUP)
     expect(app.page.locator("input[aria-label='Study']")).to_have_value("Pilot")
-    press(app, "Analyse all")
+    app.press("Analyse all")
     expect(app.page.locator("#study-progress")).to_contain_text("4 of 5 analysed · 1 cannot be read")
     expect(cell(app, "study-recordings", 4, "warnings")).to_contain_text("P5_walk.edf")
 
-    press(app, "Add a column")
+    app.press("Add a column")
     app.page.get_by_label("Such as age or UPDRS").fill("UPDRS 3.1")
     app.page.keyboard.press("Enter")
     type_in(app, "study-subjects", 0, "covariate:UPDRS 3.1", "31")
-    press(app, "Rename a column")
+    app.press("Rename a column")
     app.page.get_by_label("New name").fill("Years")
     app.page.keyboard.press("Enter")
     expect(cell(app, "study-subjects", 0, "covariate:Years")).to_have_text("70")
     expect(cell(app, "study-subjects", 0, "covariate:UPDRS 3.1")).to_have_text("31")
 
     app.page.locator("#study-recordings .ag-row[row-index='4'] input[type='checkbox']").check()
-    press(app, "Delete ticked")
+    app.press("Delete ticked")
     expect(app.page.locator("#study-progress")).to_have_text("4 of 4 analysed")
-    press(app, "Undo")
+    app.press("Undo")
     expect(cell(app, "study-recordings", 4, "state")).to_have_text("Cannot be read")
 
     app.page.get_by_role("link", name="Groups", exact=True).click()
