@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from gaitdash.analysis import filters, threads
 from gaitdash.analysis.eeg import Eeg
@@ -66,6 +67,14 @@ def rank(samples: NDArray) -> int:
 
 def decompose(eeg: Eeg, seed: int, max_iterations: int) -> Decomposition:
     """Extended infomax on what `for_fitting` gives."""
+    import scipy.linalg  # noqa: F401  A limit reaches only the libraries that are loaded.
+
+    # Threads change the order of sums, and the fit magnifies that. A script must get the page's components.
+    with threadpool_limits(1):
+        return _fitted(eeg, seed, max_iterations)
+
+
+def _fitted(eeg: Eeg, seed: int, max_iterations: int) -> Decomposition:
     import mne
 
     samples = eeg.samples[:, np.isfinite(eeg.samples[0])]

@@ -1,6 +1,7 @@
 import mne
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from gaitdash.analysis import ica, ica_gait, ica_labels
 from gaitdash.analysis.eeg import Eeg
@@ -38,6 +39,16 @@ def test_it_finds_the_planted_maps_at_their_size(found):
     planted = (GAIT_MAP[ROWS] ** 2).sum() * GAIT.var() / DIRTY.var(axis=1).sum()
     assert found.variance_share[0] == pytest.approx(planted, rel=0.05)
     assert ica.decompose(eeg(), 0, 500).stamp == found.stamp
+
+
+def test_a_script_with_many_threads_gets_the_fit_of_a_worker_with_one():
+    rng = np.random.default_rng(0)
+    mixed = rng.normal(size=(len(NAMES),) * 2) @ rng.laplace(size=(len(NAMES), 20_001))
+    fits = []
+    for count in (1, 3):
+        with threadpool_limits(count):
+            fits.append(ica.decompose(eeg(mixed, NAMES), 0, 500))
+    np.testing.assert_array_equal(fits[0].unmixing, fits[1].unmixing)
 
 
 @pytest.mark.parametrize("average_reference", [False, True])
