@@ -45,10 +45,26 @@ def test_a_groups_value_counts_each_subject_once():
     ]
     frame = pd.DataFrame(rows, columns=["subject", "task", "gamma", "n"])
     frame = frame.assign(group="PD", visit="", condition="walk", chance=0.21)
+    frame = frame.assign(node_a="TA_L_amp", node_b="TA_R_amp")
     (section,) = summary.sections("study", {"emg_network": frame}, "alpha", [("PD",), ("EC",)])
     assert section.rows == [
         ("Walking (task walk)", [summary.Cell("0.50 ± 0.28", "0.21", "2"), summary.Cell()])
     ]
+
+
+def test_one_muscle_alone_is_not_reported_as_muscles_in_step():
+    rows = [
+        ("A", "TA_R_amp", "TA_R_freq", 0.9),
+        ("B", "TA_R_amp", "TA_R_freq", 0.6),
+        ("B", "TA_L_amp", "TA_R_freq", 0.4),
+    ]
+    frame = pd.DataFrame(rows, columns=["subject", "node_a", "node_b", "gamma"])
+    frame = frame.assign(condition="walk", chance=0.21, n=10)
+    columns = [("A", "", ""), ("B", "", "")]
+    (section,) = summary.sections("comparison", {"emg_network": frame}, "alpha", columns)
+    assert section.rows == [("Walking", [summary.Cell(), summary.Cell("0.50", "0.21", "10 windows")])]
+    alone = frame[:1].drop(columns="subject")
+    assert summary.sections("recording", {"emg_network": alone}, "alpha", [("", "", "")]) == []
 
 
 def test_methods_say_whose_settings_differ_and_cite_only_what_was_used():

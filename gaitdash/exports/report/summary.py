@@ -169,7 +169,7 @@ def _measures(tables: Mapping[str, pd.DataFrame], band: str) -> Iterator[_Measur
     if (frame := tables.get("event_locked")) is not None:
         yield from _at_onsets(frame[frame["time"] == 0.5])
     for title, rows in _conditions(tables.get("emg_network")):
-        yield _Measure(_MUSCLES, title, rows, "gamma", "chance", "windows")
+        yield _Measure(_MUSCLES, title, _of_several_muscles(rows), "gamma", "chance", "windows")
     for title, rows in _conditions(tables.get("lobe_matrix")):
         label, rows = f"{title}, {band.replace('_', ' ')} rhythm", rows[rows["band"] == band]
         yield _Measure(_BRAIN, label, rows, "strength", "strength_chance", "segments", 3)
@@ -194,6 +194,14 @@ def _at_onsets(frame: pd.DataFrame) -> Iterator[_Measure]:
         for what, rows in parts.items():
             label = f"{'Stop' if kind == 'stop' else 'Freeze'}: {what[0].lower()}{what[1:]}"
             yield _Measure(_ONSETS, label, rows, "mean", "chance", counted, 0, "%", 100)
+
+
+def _of_several_muscles(links: pd.DataFrame) -> pd.DataFrame:
+    """A lone muscle has one link, from its amplitude to its own frequency, which says nothing of keeping in step."""
+    a, b = (links[node].astype(str).str.rsplit("_", n=1).str[0] for node in ("node_a", "node_b"))
+    between = (a != b) & links["gamma"].notna()
+    places = [links[name] for name in (*_PLACE, "condition") if name in links]
+    return links[between.groupby(places, observed=True).transform("any")]
 
 
 def _conditions(frame: pd.DataFrame | None) -> list[tuple[str, pd.DataFrame]]:
