@@ -15,7 +15,7 @@ PAPER_FONT = "Arial, Helvetica, 'Liberation Sans', sans-serif"
 """The pages' own font is on few computers, and journals ask for these."""
 
 _ONLY_FOR_THE_MOUSE = ("customdata", "hovertext", "hovertemplate")
-_ABOUT_THE_MOUSE = re.compile(r"\b(click|drag|scroll|hover)", re.IGNORECASE)
+_ABOUT_THE_MOUSE = re.compile(r"\b(click|drag|scroll|hover|point at|keys:)", re.IGNORECASE)
 _MOST_TABLE_ROWS = 40
 _COUNTED_BY = ("subject", "group", "event", "condition")
 _UNITS = {"event": "events", "gamma": "windows", "chi": "segments"}
@@ -37,7 +37,7 @@ class PaperFigure:
 
 def for_paper(view: Finished) -> PaperFigure:
     content = view.content
-    whole, lost = _unscrolled(content.figure)
+    whole, lost = _unscrolled(content.on_paper() if content.on_paper else content.figure)
     layout = whole["layout"]
     figure = {
         "data": list(map(_still, whole["data"])),

@@ -35,7 +35,7 @@ table = gaitdash.view(
     settings=here / "settings.toml",
     selection={selection!r},
 )
-table.to_csv(here / "computed.csv", index=False)
+table.to_csv(here / "computed.csv", index=False, float_format="%.10g", lineterminator="\\n")
 print(table)
 '''
 _NOT_OF_THE_VIEW = ("study", "recording", "dropped", "_refresh")

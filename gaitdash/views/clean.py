@@ -25,6 +25,7 @@ _MOVEMENT_OR_BRAIN = (
     "ICLabel knows no movement artefacts, and can take one for brain activity."
 )
 _NOTHING_TICKED = "Tick a component above to see what removing it does."
+_OTHER_FIT = "The ticks belong to another fit, whose numbers mean other components. Tick them anew."
 
 
 @panel(
@@ -184,7 +185,7 @@ def lobes_panel(scene: Scene) -> Content:
 def _previewed(scene: Scene) -> Proposal:
     proposal = Proposal(scene)
     if not proposal.choice.get("remove"):
-        raise Unavailable(_NOTHING_TICKED)
+        raise Unavailable(_OTHER_FIT if proposal.ticks_are_outdated else _NOTHING_TICKED)
     return proposal
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gaitdash.analysis.freezing import OVERALL, UNRATED
 from gaitdash.figures import freezing as figures
+from gaitdash.figures.grid import Figure
 from gaitdash.figures.style import ACCENT, CHANCE, INK, plain, see_through, source_colours, spaced
 from gaitdash.figures.traces import Line, Row, traces, visible
 from gaitdash.model.intervals import Span
@@ -14,6 +15,7 @@ from gaitdash.model.recording import Channel
 from gaitdash.model.roles import muscle_without_side
 from gaitdash.pipeline.analyses import table
 from gaitdash.pipeline.freezing import LEG_ROLE, freezing_episodes, leg_freeze_index
+from gaitdash.views.annotating import Sheet
 from gaitdash.views.columns import Comparison
 from gaitdash.views.panel import Content, panel
 from gaitdash.views.scene import Scene, span_words
@@ -35,7 +37,7 @@ _INDEX_REACH = 4
     reads=("recording", "view"),
 )
 def traces_panel(scene: Scene) -> Content:
-    scene = scene.as_imported()
+    edited, scene = scene, scene.as_imported()
     recording, span = scene.recording, scene.view
     legs = [channel for channel in recording.channels if channel.role == LEG_ROLE]
     channels = [*recording.of_type("emg")[: _MOST_ROWS - 2 * len(legs)], *legs]
@@ -52,7 +54,11 @@ def traces_panel(scene: Scene) -> Content:
     for label in layout["annotations"]:
         if "xshift" in label:
             label["xshift"] = -108
-    return Content(figure, rows_table(rows), span_words(span))
+
+    def with_events() -> Figure:
+        return traces(rows, span, Sheet(edited, edited.selection.text("set")).events, recording.duration_s)
+
+    return Content(figure, rows_table(rows), span_words(span), on_paper=with_events)
 
 
 def _scored_row(scene: Scene, channel: Channel, span: Span, height_px: int) -> Row:

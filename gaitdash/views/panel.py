@@ -20,6 +20,8 @@ class Content:
     """Reasons to distrust what is shown. They are always in sight."""
     notes: Sequence[str] = ()
     """What was left out or assumed."""
+    on_paper: Callable[[], Figure] | None = None
+    """The figure to export, where the page's script draws a part of it."""
 
 
 @dataclass(frozen=True)

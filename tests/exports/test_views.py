@@ -94,6 +94,17 @@ def test_every_views_script_gives_its_csv(lab, run_script, tmp_path, monkeypatch
     assert axes_with_no_trace(paper["figure"]) == []
 
 
+@pytest.mark.parametrize("name", ["freezing", "event_locked"])
+def test_a_scripts_file_can_be_compared_with_the_exported_one_as_text(lab, run_script, tmp_path, name):
+    run_script(lab.get(f"views/{name}/script", recording=lab.ids[0], **QUICK))
+    assert (tmp_path / "computed.csv").read_bytes() == (tmp_path / "exported.csv").read_bytes()
+
+
+def test_ticks_of_another_fit_are_refused_as_such(lab):
+    answer = lab.get("views/clean_lobes/csv", recording=lab.ids[2], fit="1", remove="fit00000000,1")
+    assert "another fit" in answer.json["error"]
+
+
 def test_a_span_and_the_pages_settings_reach_the_numbers(lab, tmp_path):
     query = {"recording": lab.ids[0], "brush": "49_80", "s.network.window_s": "6"}
     # Walking within the span: 51.57–60.55, 63.75–72.81 and 75.41–80 s. Windows start at 52–54 and 64–66 s.
@@ -177,3 +188,21 @@ def test_a_figures_caption_has_its_n(lab):
     assert paper["caption"] == "n = 3 events (commanded stop), 3 (freeze)"
     assert not paper["simulated"]
     assert "Click" not in lab.get("views/network/figure", recording=lab.ids[0]).json["how_to_read"]
+
+
+@pytest.mark.parametrize(("name", "words"), [("quality_traces", "Keys"), ("cycles", "Point at")])
+def test_a_figure_on_paper_asks_for_no_key_or_pointer(lab, name, words):
+    assert words in PANELS[name].how_to_read
+    assert words not in lab.get(f"views/{name}/figure", recording=lab.ids[0], **QUICK).json["how_to_read"]
+
+
+def test_the_annotated_signals_keep_the_events_of_the_set_in_view_on_paper(lab):
+    recording = lab.add(lab.desk.studies.inbox().id, [lab.files / "0/walk.edf"], [lab.files / "0/events.csv"])
+    rater = lab.desk.annotation_sets.create(recording, "Anna", "typed", [Event(22, 3, "mine", "fog")])
+
+    def shaded(**query):
+        paper = lab.get("views/annotate-traces/figure", recording=recording, view="20_40", **query).json
+        return [(shape["x0"], shape["x1"]) for shape in paper["figure"]["layout"].get("shapes", [])]
+
+    assert pytest.approx((29.31, 31.01)) in shaded()
+    assert shaded(set=rater) == [(22, 25)]
