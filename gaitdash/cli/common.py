@@ -11,7 +11,8 @@ COMMAND_LINE = "(command line)"
 
 def tell(message: str) -> None:
     """Standard output is kept for results."""
-    print(message, file=sys.stderr, flush=True)
+    # In one write, or the lines of two threads run together.
+    print(f"{message}\n", end="", file=sys.stderr, flush=True)
 
 
 def add_data_option(parser: ArgumentParser) -> None:

@@ -1,12 +1,16 @@
 """What the commands say, and what they refuse to pass over."""
 
+import io
 import json
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import gaitdash
 from gaitdash.cli import main
+from gaitdash.cli.common import tell
 from gaitdash.cli.folding import folded
 from gaitdash.pipeline.cycles import cycles, has_cycles, movement_observations
 from tests.analysis.recordings import analyze, pink
@@ -76,3 +80,15 @@ def test_cycles_of_the_left_leg_give_no_duration_of_the_right():
     )
     assert list(rows.loc["L", "value"]) == [1] * 28
     assert rows.loc["R", "value"].isna().all() and "left leg" in rows.loc["R", "reason"].iloc[0]
+
+
+def test_threads_that_report_at_once_get_a_line_each(monkeypatch):
+    class SlowTerminal(io.StringIO):
+        def write(self, text):
+            time.sleep(0.02)
+            return super().write(text)
+
+    monkeypatch.setattr("sys.stderr", terminal := SlowTerminal())
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(tell, ["alpha", "beta", "theta"]))
+    assert sorted(terminal.getvalue().splitlines()) == ["alpha", "beta", "theta"]
