@@ -20,7 +20,8 @@ _MOST_S = 300
 _BLINK_KURTOSIS = 8.0
 
 HOW_TO_INSTALL = (
-    'ICLabel is not installed. To get its suggestions, run pip install ".[iclabel]" in gaitdash\'s folder.'
+    'ICLabel is not installed. To get its suggestions, run pip install ".[iclabel]" in gaitdash\'s folder, '
+    "with the pip of its environment (.venv, if start.py made it)."
 )
 _ASSUMES = (
     "Labels are the suggestions of a model, ICLabel. It expects an average reference (its copy of the maps gets "

@@ -86,8 +86,8 @@ def _states(scene: Scene) -> dict[str, str]:
 @panel(
     "quality_traces",
     "Traces",
-    "EEG with negative up, then raw EMG. Orange is flagged and grey is left out. Drag across a span to mark it "
-    "unusable. Keys: ← → turn the page (with Shift, one second), ↑ ↓ change the gain.",
+    "EEG, then raw EMG, both with negative up. Orange is flagged and grey is left out. Drag across a span to mark "
+    "it unusable. Keys: ← → turn the page (with Shift, one second), ↑ ↓ change the gain.",
     (*READS, "view", "page", "gain", "reference"),
 )
 def traces_panel(scene: Scene) -> Content:

@@ -28,7 +28,7 @@ class Scheduler:
     @classmethod
     def at(cls, text: str) -> Self:
         if not find_spec("distributed"):
-            raise InputError('A cluster needs Dask. Install it with: pip install "gaitdash[cluster]"')
+            raise InputError('A cluster needs Dask. In the clone, with its own pip: pip install ".[cluster]"')
         try:
             parts = urlsplit(text if "://" in text else f"//{text}")
             if not parts.hostname or parts.scheme not in ("", "tcp", "tls"):
