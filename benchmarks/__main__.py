@@ -3,6 +3,7 @@
 python -m benchmarks [PART ...]
 """
 
+import os
 import platform
 import sys
 import tempfile
@@ -19,6 +20,8 @@ _MOST_WITHHELD = 0.05
 
 
 def main(wanted: list[str]) -> None:
+    # As for users, and for the baseline's libraries, the code is compiled once and not at every start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         files = recordings.write(scratch)

@@ -60,7 +60,7 @@ def judge_electrodes(
     channels: Sequence[Channel], eeg: Eeg, settings: EegSettings, overruled: Mapping[str, bool]
 ) -> pd.DataFrame:
     """For each electrode: whether it is used, and why not."""
-    sd = np.array([sd_of_present(row) for row in eeg.samples])
+    sd = np.array(threads.each(sd_of_present, eeg.samples))
     median = float(np.median(sd[sd > 0])) if (sd > 0).any() else 0.0
     choices = {electrode_key(name): used for name, used in overruled.items()}
     rows = []

@@ -21,8 +21,10 @@ def stretches(samples: NDArray) -> list[tuple[int, int]]:
 
 
 def by_stretch(samples: NDArray, transform: Callable[[NDArray], NDArray]) -> NDArray[np.float32]:
+    if (found := stretches(samples)) == [(0, len(samples))]:
+        return transform(samples).astype(np.float32, copy=False)
     result = np.full(len(samples), np.nan, np.float32)
-    for start, stop in stretches(samples):
+    for start, stop in found:
         result[start:stop] = transform(samples[start:stop])
     return result
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 from numpy import fft
@@ -13,6 +14,8 @@ from gaitdash.model.storable import storable
 
 # Complex samples in a block. Smaller ones spend their time in Python, and larger ones miss the cache.
 _BLOCK_SAMPLES = 240_000
+# Electrodes whose profiles are searched together. Fewer calls mean fewer waits for the interpreter lock.
+_AT_ONCE = 32
 
 
 @storable
@@ -46,10 +49,10 @@ def phase_spectra(windows: NDArray) -> NDArray:
     return fft.fft(phasors, norm="ortho", out=phasors)
 
 
-def profile(first: NDArray, second: NDArray) -> NDArray:
+def profile(first: NDArray, second: NDArray, out: NDArray | None = None) -> NDArray:
     """R(τ) from two phase spectra: a circular cross-correlation is a product of spectra."""
     product = first.conj() * second
-    return np.abs(fft.ifft(product, out=product))
+    return np.abs(fft.ifft(product, out=product), out=out)
 
 
 def peaks_of(profiles: NDArray, rate_hz: float) -> Peaks:
@@ -71,11 +74,20 @@ def scan_all_pairs(amplitudes: NDArray, starts: NDArray, length: int, rate_hz: f
 
     def scan(block: NDArray) -> Peaks:
         spectra = phase_spectra(filters.windows_at(amplitudes, block, length))
-        rows = [peaks_of(profile(spectra[a], spectra[a + 1 :]), rate_hz) for a in range(electrodes - 1)]
-        by_pair = joined(rows)
+        groups = [range(a, min(a + _AT_ONCE, electrodes - 1)) for a in range(0, electrodes - 1, _AT_ONCE)]
+        by_pair = joined([peaks_of(_with_later_ones(spectra, firsts), rate_hz) for firsts in groups])
         return Peaks(by_pair.r.T, by_pair.lag_s.T, by_pair.w.T)
 
     return joined(threads.each(scan, np.split(starts, range(per_block, len(starts), per_block))))
+
+
+def _with_later_ones(spectra: NDArray, firsts: range) -> NDArray:
+    """The profiles of each of these electrodes with all that follow it."""
+    counts = [len(spectra) - 1 - a for a in firsts]
+    profiles = np.empty((sum(counts), *spectra.shape[1:]), spectra.real.dtype)
+    for a, end, count in zip(firsts, accumulate(counts), counts, strict=True):
+        profile(spectra[a], spectra[a + 1 :], out=profiles[end - count : end])
+    return profiles
 
 
 def scan_unrelated_pairs(

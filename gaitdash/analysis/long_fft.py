@@ -79,12 +79,13 @@ def _rows(length: int) -> int:
 
 
 def _factors(rows: int, columns: int) -> NDArray[np.complex64]:
-    angles = np.outer(np.arange(rows) * (-2 * np.pi / (rows * columns)), np.arange(columns)).astype(
-        np.float32
+    """exp(−2πi · row · column / length), as products from two small tables, which spares most sines."""
+    stride = math.isqrt(columns)
+    turns = np.arange(rows)[:, None] * (-2j * np.pi / (rows * columns))
+    coarse, fine = (
+        np.exp(turns * at).astype(np.complex64) for at in (np.arange(0, columns, stride), np.arange(stride))
     )
-    factors = np.empty((rows, columns), np.complex64)
-    factors.real, factors.imag = np.cos(angles), np.sin(angles)
-    return factors
+    return (coarse[:, :, None] * fine[:, None]).reshape(rows, -1)[:, :columns]
 
 
 _kept_factors = lru_cache(maxsize=2)(_factors)

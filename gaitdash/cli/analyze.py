@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gaitdash.cli.common import add_data_option, add_recording_options, settings_layer, tell
 from gaitdash.model.errors import InputError
 from gaitdash.pipeline.hashes import hashing_ahead
-from gaitdash.pipeline.loading import loading_for_good
+from gaitdash.pipeline.loading import loading_for_good, take_short_turns
 
 if TYPE_CHECKING:
     from gaitdash.pipeline.outcome import Results
@@ -26,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    take_short_turns()
     sha256 = hashing_ahead(arguments.recording)
     with loading_for_good():
         from gaitdash.pipeline.inputs import unread_events

@@ -1,6 +1,7 @@
-"""Quicker starts and ends for a process."""
+"""Quicker starts and ends for a process of our own, and quicker turns for its threads."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,3 +15,8 @@ def loading_for_good() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def take_short_turns() -> None:
+    """After each call to NumPy, a thread would otherwise wait up to 5 ms for one that runs Python."""
+    sys.setswitchinterval(0.0003)

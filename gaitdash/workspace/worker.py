@@ -17,6 +17,7 @@ from typing import Any
 from gaitdash.model.errors import InputError, Question, Unavailable
 from gaitdash.model.events import Event
 from gaitdash.pipeline.context import Context
+from gaitdash.pipeline.loading import take_short_turns
 from gaitdash.pipeline.run import Run
 from gaitdash.pipeline.source import FileRef, Source
 from gaitdash.pipeline.step import find_step
@@ -45,6 +46,7 @@ class Failure:
 def serve(pipe: Connection, task: Callable[[Order, Progress], Any], server_pid: int) -> None:
     """The life of a worker. It sends `(False, progress)` and `(True, outcome)`, and ends with the server."""
     end_with(server_pid)
+    take_short_turns()
     sending = threading.Lock()
 
     def send(finished: bool, content: Any) -> None:
