@@ -10,6 +10,7 @@ from callbacks.study_actions import begin_import
 from gaitdash.figures.grid import link
 from gaitdash.model.recording import InputFile
 from gaitdash.pages.ids import Id
+from gaitdash.pipeline.emg import emg_envelopes
 from gaitdash.workspace.drafting import is_one_recording
 
 
@@ -27,6 +28,8 @@ def register(app: Dash) -> None:
             template = dropped["query"].get("template")
             setup = desk().templates.setup(template) if template else None
             recording = desk().recordings.create(desk().studies.inbox().id, files, setup=setup)
+            # The workers would otherwise be idle until Explore has loaded.
+            desk().prefetch(emg_envelopes, [recording.source])
             command(link(go="explore", recording=recording.id, dropped=1))
 
 

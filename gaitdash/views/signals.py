@@ -44,12 +44,13 @@ def events_table(events: Sequence[Event]) -> pd.DataFrame:
 
 def rows_table(rows: Sequence[Row]) -> pd.DataFrame | None:
     """The points as drawn."""
-    drawn = [
-        pd.DataFrame({"row": row.title, "line": line.name, "time": line.times_s, "value": line.values})
-        for row in rows
-        for line in row.lines
-    ]
-    return pd.concat(drawn) if drawn else None
+    drawn = [(row.title, line.name, line.times_s, line.values) for row in rows for line in row.lines]
+    if not drawn:
+        return None
+    titles, names, times_s, values = zip(*drawn, strict=True)
+    line_of_point = np.repeat(np.arange(len(drawn)), list(map(len, values)))
+    labels = pd.DataFrame({"row": titles, "line": names}).take(line_of_point).reset_index(drop=True)
+    return labels.assign(time=np.concatenate(times_s), value=np.concatenate(values))
 
 
 @panel(
