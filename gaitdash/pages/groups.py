@@ -248,4 +248,4 @@ def _panels(*cards: Any) -> Any:
     return html.Div(list(cards), className="panels")
 
 
-PAGE = Page("groups", "Groups", _groups, keeps=("study", "recording", "band", SETTING_PREFIX))
+PAGE = Page("groups", "Groups", _groups, keeps=("study", "recording", "tab", "band", SETTING_PREFIX))

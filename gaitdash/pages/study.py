@@ -70,9 +70,10 @@ def _study(scene: Scene) -> Any:
 def example_study_offer(scene: Scene) -> Any:
     if (chosen := scene.selection.text("example_study")) == "ankle":
         first = scene.desk.cohorts.entries((study := example_study(scene.desk, "ankle")).id)[:1]
-        return (
-            follow("coherence", recording=first[0].recording.id) if first else follow("study", study=study.id)
-        )
+        if not first:
+            return follow("study", study=study.id)
+        # The header's link takes the tab along to Groups, whose first tab has nothing to show of this study.
+        return follow("coherence", recording=first[0].recording.id, tab="coherence")
     if chosen:
         return follow("study", study=example_study(scene.desk).id)
     offers = [

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gaitdash.pipeline.export import csv_text
+from gaitdash.readers.wording import counted
 
 SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
@@ -80,7 +81,7 @@ def _about(tables: Mapping[str, pd.DataFrame], provenance: Mapping[str, Any]) ->
         rows.insert(0, ("Simulated", "This holds simulated data, from no person."))
     for name, frame in tables.items():
         count = math.ceil(len(frame) / (SHEET_ROWS - 1))
-        rows.append((name, f"{len(frame):,} rows" + f", on {count} sheets" * (count > 1)))
+        rows.append((name, counted(len(frame), "row") + f", on {count} sheets" * (count > 1)))
     rows += [(f"Left out: {name}", reason) for name, reason in provenance["left_out"].items()]
     rows += [(f"Left out: {each['recording']}", each["reason"]) for each in provenance.get("refused", ())]
     rows += [("Warning", warning) for warning in provenance["warnings"]]
