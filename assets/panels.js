@@ -121,8 +121,8 @@
       let pauseMs = ASK_AGAIN_MS;
       try {
         const text = await answerFor(panel.dataset.name, signal);
-        if (signal.aborted || !panel.isConnected) return;
-        if (text !== last && (await show(panel, JSON.parse(text)))) return;
+        const showUnlessOutdated = async () => signal.aborted || !panel.isConnected || show(panel, JSON.parse(text));
+        if (text !== last && (await window.gaitdashTurns.inTurn(panel, showUnlessOutdated))) return;
         last = text;
       } catch (error) {
         if (signal.aborted) return;

@@ -90,7 +90,7 @@ def _spread(app: Driver, changes: list[str], *panels: str) -> str:
     times_ms = []
     for change in changes:
         times_ms.append(app.page.evaluate(_REDRAWN, [change, panels]))
-        app.page.wait_for_timeout(250)
+        app.page.wait_for_timeout(700)  # Until the panels that are not timed have been drawn too.
     return f"{np.median(times_ms):.0f} ms median, {np.percentile(times_ms, 95):.0f} ms at the 95th percentile"
 
 
@@ -112,8 +112,9 @@ def measure(scratch: Path, files: tuple[Path, Path]) -> Iterator[tuple[str, str]
                 link for kind in ("stop", "fog") for link in app.trace("timeline", kind)["customdata"] if link
             )
         )
+        yield "Click on an event, the two panels in sight", _spread(app, events, "timeline", "traces")
         yield (
-            "Click on an event, four panels",
+            "Click on an event, all four panels",
             _spread(app, events, "timeline", "traces", "event_locked", "coupling"),
         )
         links = list(

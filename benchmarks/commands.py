@@ -66,7 +66,7 @@ def measure(scratch: Path, files: tuple[Path, Path]) -> Iterator[tuple[str, str]
         (*analyze(*files), "--only", _CORE_TABLES),
         analyze(*files),
     ]
-    rounds = [[timed(scratch, *words).wall_s for words in rivals] for _ in range(3)]
+    rounds = [[timed(scratch, *words).wall_s for words in rivals] for _ in range(5)]
     baseline_s, core_s, every_s = map(median, zip(*rounds, strict=True))
     yield "The baseline", f"{baseline_s:.1f} s"
     yield "Cold `analyze`, core tables", f"{core_s:.1f} s, {baseline_s / core_s:.1f} times faster"

@@ -276,6 +276,18 @@ def test_a_late_answer_never_replaces_a_newer_one(explore):
     expect(caption(explore, "traces")).to_have_text("50.0 to 60.0 s")
 
 
+def test_figures_in_sight_are_drawn_before_those_out_of_sight(explore):
+    drawn = explore.page.evaluate("""async () => {
+        scrollTo(0, document.body.scrollHeight);
+        const order = [];
+        const turns = ["traces", "stepping", "timeline"].map((name) =>
+            gaitdashTurns.inTurn(document.querySelector(`[data-name=${name}]`), async () => order.push(name)));
+        await Promise.all(turns);
+        return order;
+    }""")
+    assert drawn == ["stepping", "timeline", "traces"]
+
+
 def test_figures_follow_the_width_of_the_window(explore):
     for width in (1100, 1700):
         explore.page.set_viewport_size({"width": width, "height": 768})
