@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -33,22 +34,29 @@ def install(requirements: str) -> None:
     if not succeeds(sys.executable, "-c", "import ensurepip", quiet=True):
         sys.exit("This Python cannot make a virtual environment. On Debian or Ubuntu, install python3-venv.")
     venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     if not (succeeds(*pip, "-r", ROOT / requirements) and succeeds(*pip, "--no-deps", "--editable", ROOT)):
         sys.exit("The installation failed; pip's message is above.")
+    # pip would compile on one core.
+    succeeds(PYTHON, "-m", "compileall", "-qq", "-j0", ENVIRONMENT, quiet=True)
     stamp.touch()
 
 
-def install_browser() -> None:
-    """The tests take a Chromium from PATH, else Playwright's own."""
+def provide_system_browser() -> bool:
     if any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
-        return
+        return True
     may_use_apt = sys.platform == "linux" and os.geteuid() == 0 and Path("/etc/debian_version").exists()
-    if may_use_apt and succeeds("apt-get", "update", "-qq"):
-        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
-        if succeeds("apt-get", "install", "-y", "-qq", "chromium"):
-            return
-    if not succeeds(PYTHON, "-m", "playwright", "install", "chromium"):
+    if not (may_use_apt and succeeds("apt-get", "update", "-qq")):
+        return False
+    return succeeds("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq", "chromium")
+
+
+def install_for_tests() -> None:
+    """The tests take a Chromium from PATH, else Playwright's own."""
+    with ThreadPoolExecutor() as meanwhile:
+        has_browser = meanwhile.submit(provide_system_browser)
+        install("requirements-dev.txt")
+    if not (has_browser.result() or succeeds(PYTHON, "-m", "playwright", "install", "chromium")):
         sys.exit("No browser could be installed for the tests. Put chromium on PATH, and run this again.")
 
 
@@ -56,8 +64,7 @@ def main(words: list[str]) -> int:
     if words[:1] not in (["test"], ["setup"]):
         install("requirements.txt")
         return become("gaitdash", words)
-    install("requirements-dev.txt")
-    install_browser()
+    install_for_tests()
     os.chdir(ROOT)
     return become("pytest", ["-n", "2", "--dist", "loadfile", *words[1:]]) if words[0] == "test" else 0
 
