@@ -2,7 +2,7 @@
 
 Run `python -m benchmarks.group_view [DIR]`; DIR keeps the cache for another run.
 Each subject has three tasks, so the study has 300 recordings. They are
-two short simulated walks with two electrodes in each lobe and four muscles, reused under all names.
+seven short simulated walks with Cz, two electrodes in each lobe and four muscles, reused under all names.
 """
 
 import statistics
@@ -15,6 +15,7 @@ from typing import Any
 from plotly.io.json import to_json_plotly
 
 from gaitdash.model.cohort import Member
+from gaitdash.model.errors import Unavailable
 from gaitdash.model.settings import Settings
 from gaitdash.pages.groups import TABS
 from gaitdash.pages.parts import BLOCKS
@@ -27,13 +28,14 @@ from gaitdash.workspace.workspace import Workspace
 from tests.small_study import EagerDesk, add, stored_walk
 
 SUBJECTS = 100
+WALKS = 7
 LIMIT_S = 1.0
 REPEATS = 3
 
 
 def fill(desk: Desk, folder: Path) -> str:
-    electrodes = tuple(name for names in Settings().lobes.electrodes.values() for name in names[-2:])
-    walks = [stored_walk(desk.workspace, folder, seed, electrodes) for seed in range(2)]
+    electrodes = ("Cz", *(name for names in Settings().lobes.electrodes.values() for name in names[-2:]))
+    walks = [stored_walk(desk.workspace, folder, seed, electrodes) for seed in range(WALKS)]
     study = desk.studies.create("Benchmark")
     for number in range(SUBJECTS):
         for shift, task in enumerate(("walk", "stand", "tap")):
@@ -51,8 +53,13 @@ def draw(desk: Desk, query: dict[str, str], block: str = "groups") -> int:
     for kind, name in followers(built):
         if kind == "block":
             size += 0 if name.startswith("settings") else draw(desk, query, name)
-        elif content := PANELS[name].show(Scene(Selection(query), desk)):
-            size += len(to_json_plotly(content.figure))
+            continue
+        try:
+            if content := PANELS[name].show(Scene(Selection(query), desk)):
+                size += len(to_json_plotly(content.figure))
+        except Unavailable as lack:
+            if isinstance(desk, EagerDesk):
+                print(f"Nothing is drawn in {name}: {lack}")
     return size
 
 

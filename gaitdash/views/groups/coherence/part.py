@@ -72,7 +72,8 @@ def chosen_part(scene: Scene, name: str) -> Part:
     visit = chosen if chosen in visits else visits[0]
     rows = cycle_stats.at_visit(rows, visit)
     left_out, grave = about(table.notes, Topic.LEFT_OUT), about(table.notes, Topic.COPIES, Topic.CLEANING)
-    if absent := [each for each in cohort.levels("subject") if each not in set(rows["subject"])]:
+    present = set(rows["subject"].unique())
+    if absent := [each for each in cohort.levels("subject") if each not in present]:
         left_out.append(f"No value in this condition and visit for {listed(absent)}.")
     notes = tuple(note for note in table.notes if note not in (*left_out, *grave))
     return Part(cohort, rows, condition, visit, [*left_out[-3:], *grave], (*left_out[:-3], *notes))
