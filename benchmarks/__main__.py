@@ -31,7 +31,7 @@ def main(wanted: list[str]) -> None:
             "browser": lambda: browser.measure(scratch, files),
             "study": lambda: commands.measure_study(scratch, files),
             "longer": lambda: commands.measure_longer(scratch, files, longer()),
-            "longer-browser": lambda: browser.measure_longer(scratch, longer()),
+            "longer-browser": lambda: browser.measure_longer(scratch, files, longer()),
         }
         if unknown := set(wanted) - set(parts):
             sys.exit(f"There is no part called {', '.join(unknown)}. The parts are {', '.join(parts)}.")

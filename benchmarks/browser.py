@@ -18,6 +18,7 @@ from tests.live_server import Server, serving, until
 
 _PANELS = ("timeline", "traces", "event_locked", "coupling", "network", "lobes")
 _REPEATS = 20
+_PANS = [f"view={100 + 15 * k}_{130 + 15 * k}" for k in range(_REPEATS)]
 
 # Resolves with the milliseconds from a change of the selection until each of the panels has drawn itself.
 _REDRAWN = """async ([change, panels]) => {
@@ -86,22 +87,26 @@ def _settle(app: Driver, server: Server) -> None:
     app.page.wait_for_timeout(1500)
 
 
-def _spread(app: Driver, changes: list[str], *panels: str) -> str:
+def _times_ms(app: Driver, changes: list[str], *panels: str) -> list[float]:
     times_ms = []
     for change in changes:
         times_ms.append(app.page.evaluate(_REDRAWN, [change, panels]))
         app.page.wait_for_timeout(700)  # Until the panels that are not timed have been drawn too.
+    return times_ms
+
+
+def _in_words(times_ms: list[float]) -> str:
     return f"{np.median(times_ms):.0f} ms median, {np.percentile(times_ms, 95):.0f} ms at the 95th percentile"
 
 
-def _pans(app: Driver) -> str:
-    return _spread(app, [f"view={100 + 15 * k}_{130 + 15 * k}" for k in range(_REPEATS)], "traces")
+def _spread(app: Driver, changes: list[str], *panels: str) -> str:
+    return _in_words(_times_ms(app, changes, *panels))
 
 
 def measure(scratch: Path, files: tuple[Path, Path]) -> Iterator[tuple[str, str]]:
     with _uploaded(scratch, files) as (app, server, first_s):
         yield "End of upload to first envelopes", f"{first_s:.1f} s"
-        yield "Pan", _pans(app)
+        yield "Pan", _spread(app, _PANS, "traces")
         spans = np.geomspace(2, 1200, _REPEATS)
         yield (
             "Zoom, from 2 s to the whole recording",
@@ -148,18 +153,28 @@ def _move(app: Driver, server: Server, number: int) -> float:
     return seconds
 
 
-def measure_longer(scratch: Path, longer: tuple[Path, Path]) -> Iterator[tuple[str, str]]:
-    """Stored directly: Playwright copies every request's body, which makes an upload this large take minutes."""
+def measure_longer(
+    scratch: Path, files: tuple[Path, Path], longer: tuple[Path, Path]
+) -> Iterator[tuple[str, str]]:
     with serving(scratch / "served-longer") as server, chromium() as browser:
-        desk = Desk(Workspace(server.folder), LOCAL_USER)
-        originals = desk.workspace.originals
-        stored = desk.recordings.create(
-            desk.studies.inbox().id, sort_files(list(map(originals.copy_in, longer)), originals)
-        )
-        app = Driver(browser, server.url)
-        app.page.set_default_timeout(600_000)
+        long, short = Driver(browser, server.url), Driver(browser, server.url)
         with PeakMemory(server.process.pid) as peak:
-            app.open(f"explore?recording={stored.id}")
-            _settle(app, server)
+            _store_and_open(long, server, longer)
         yield "Ten times the length: peak memory of the dashboard and its workers", peak.against(longer[0])
-        yield "Ten times the length: pan", _pans(app)
+        _store_and_open(short, server, files)
+        # In turns, because pans differ more from one minute to the next than between the two lengths.
+        pairs = [[_times_ms(app, [pan], "traces")[0] for app in (long, short)] for pan in _PANS * 2]
+        long_ms, short_ms = map(list, zip(*pairs, strict=True))
+        yield "Ten times the length: pan", f"{_in_words(long_ms)}; at the papers' size {_in_words(short_ms)}"
+
+
+def _store_and_open(app: Driver, server: Server, files: tuple[Path, Path]) -> None:
+    """Stored directly: Playwright copies every request's body, which makes a very large upload take minutes."""
+    desk = Desk(Workspace(server.folder), LOCAL_USER)
+    originals = desk.workspace.originals
+    stored = desk.recordings.create(
+        desk.studies.inbox().id, sort_files(list(map(originals.copy_in, files)), originals)
+    )
+    app.page.set_default_timeout(600_000)
+    app.open(f"explore?recording={stored.id}")
+    _settle(app, server)
