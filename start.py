@@ -17,6 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The shell is first because the browser tests take a quarter less time in it.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 def succeeds(*command: str | Path, quiet: bool = False) -> bool:
@@ -43,12 +45,13 @@ def install(requirements: str) -> None:
 
 
 def provide_system_browser() -> bool:
-    if any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+    if any(map(shutil.which, BROWSERS)):
         return True
     may_use_apt = sys.platform == "linux" and os.geteuid() == 0 and Path("/etc/debian_version").exists()
     if not (may_use_apt and succeeds("apt-get", "update", "-qq")):
         return False
-    return succeeds("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq", "chromium")
+    apt = ("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq")
+    return any(succeeds(*apt, name, "fonts-liberation") for name in BROWSERS[:2])
 
 
 def install_for_tests() -> None:
