@@ -114,9 +114,15 @@ def raw_row(scene: Scene, channel: Channel, span: Span, colour: str, count: int)
     return Row(title, amplitude_unit([channel]), [line], height_px, (-reach, reach))
 
 
-def _line(name: str, series: Envelope | np.ndarray, rate_hz: int, span: Span, colour: str) -> Line:
-    values = series.values if isinstance(series, Envelope) else series
-    return Line(name, *visible(values, rate_hz, span, 0.5 / rate_hz), colour)
+def _line(name: str, series: Envelope, rate_hz: int, span: Span, colour: str) -> Line:
+    return Line(name, *visible(series.values, rate_hz, span, 0.5 / rate_hz), colour)
+
+
+def _mean_line(name: str, series: list[np.ndarray], rate_hz: int, span: Span, colour: str) -> Line:
+    """Averages only around the span, so that a pan takes no longer in a long recording."""
+    start, stop = max(int(span[0] * rate_hz) - 2, 0), max(int(span[1] * rate_hz) + 3, 0)
+    mean = np.mean([each[start:stop] for each in series], axis=0)
+    return Line(name, *visible(mean, rate_hz, span, (start + 0.5) / rate_hz), colour)
 
 
 def envelope_row(measure: str, unit: str, emg: Envelopes | str, span: Span, colours: dict[str, str]) -> Row:
@@ -138,7 +144,7 @@ def eeg_row(eeg: Envelopes | str, unit: str, span: Span, colours: dict[str, str]
         if not each.reason:
             bands.setdefault(each.source, []).append(each.values)
     lines = [
-        _line(spaced(band), np.mean(values, axis=0), eeg.rate_hz, span, colours.get(band, CHANCE))
+        _mean_line(spaced(band), values, eeg.rate_hz, span, colours.get(band, CHANCE))
         for band, values in bands.items()
     ]
     electrodes = plain(", ".join(dict.fromkeys(each.channel for each in eeg.series)))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gaitdash.pages.shell  # noqa: F401  (declares the panels)
+from gaitdash.analysis.envelopes import Envelope, Envelopes
 from gaitdash.figures.grid import Grid
 from gaitdash.figures.scalp import REACH, draw_scalp
 from gaitdash.model.cohort import Member
@@ -12,6 +13,7 @@ from gaitdash.pages.recording_page import reading_warnings
 from gaitdash.views.panel import PANELS
 from gaitdash.views.scene import Scene
 from gaitdash.views.selection import Selection
+from gaitdash.views.signals import eeg_row
 from gaitdash.workspace.recordings import SortedFiles
 from gaitdash.workspace.workspace import Workspace
 from tests.readers.device_files import PULSES_S, edf
@@ -80,3 +82,15 @@ def test_a_scalp_map_adds_nothing_outside_its_electrodes():
     assert at(left) == pytest.approx(6, abs=0.2)
     assert at(left - 0.15) == pytest.approx(6, abs=0.2)
     assert np.isnan(at(left - 0.3))
+
+
+@pytest.mark.parametrize("span", [(0, 10), (3.37, 4.02), (-5, 2), (8.5, 14)])
+def test_the_eeg_row_is_the_mean_of_the_electrodes_at_each_drawn_time(span):
+    times_s = (np.arange(320) + 0.5) / 32
+    series = tuple(
+        Envelope("eeg_amplitude", "alpha", name, slope * times_s) for name, slope in (("C3", 1), ("C4", 5))
+    )
+    (line,) = eeg_row(Envelopes(32, series), "µV", span, {}, 76).lines
+    assert line.values == pytest.approx(3 * line.times_s)
+    assert line.times_s[0] <= max(span[0], times_s[0]) + 1e-9
+    assert line.times_s[-1] >= min(span[1], times_s[-1]) - 1e-9
