@@ -33,7 +33,7 @@ def save(app: Driver, name: str, height_px: int) -> None:
     app.page.evaluate("scrollTo(0, 0)")
     image = Image.open(io.BytesIO(app.page.screenshot(full_page=True))).convert("RGB")
     image = image.crop((0, 0, image.width, min(height_px, image.height)))
-    image.quantize(256, dither=Image.Dither.NONE).save(_FOLDER / f"{name}.png", optimize=True)
+    image.save(_FOLDER / f"{name}.png", optimize=True)
 
 
 def open_example(app: Driver, button: str, page: str) -> None:
