@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md. It takes up to twelve minutes and 15 GB of disk, on an idle machine.
+"""Prints the table of docs/performance.md. It takes about ten minutes and 15 GB of disk, on an idle machine.
 
 python -m benchmarks [PART ...]
 """
