@@ -39,8 +39,24 @@ class Row:
 
 def visible(samples: NDArray, rate_hz: float, span: Span, first_s: float = 0) -> tuple[NDArray, NDArray]:
     """Times and values in a span: every sample if they are few, else each column's least and greatest."""
+    window = _window(rate_hz, span, first_s)
+    return _points(samples[window], window.start, rate_hz, first_s)
+
+
+def visible_mean(
+    series: Sequence[NDArray], rate_hz: float, span: Span, first_s: float
+) -> tuple[NDArray, NDArray]:
+    """Averages only within the span, so that a pan takes no longer in a long recording."""
+    window = _window(rate_hz, span, first_s)
+    return _points(np.mean([each[window] for each in series], axis=0), window.start, rate_hz, first_s)
+
+
+def _window(rate_hz: float, span: Span, first_s: float) -> slice:
     start = max(int((span[0] - first_s) * rate_hz), 0)
-    part = samples[start : max(intervals.first_sample(span[1] - first_s, rate_hz) + 1, 0)]
+    return slice(start, max(intervals.first_sample(span[1] - first_s, rate_hz) + 1, 0))
+
+
+def _points(part: NDArray, start: int, rate_hz: float, first_s: float) -> tuple[NDArray, NDArray]:
     if len(part) <= 2 * _COLUMNS:
         return first_s + (start + np.arange(len(part))) / rate_hz, np.asarray(part)
     edges = np.linspace(0, len(part), _COLUMNS, endpoint=False).astype(np.intp)

@@ -10,7 +10,7 @@ from gaitdash.analysis.envelopes import Envelope, Envelopes
 from gaitdash.figures.network import node_title
 from gaitdash.figures.style import ACCENT, CHANCE, MEASURE_TITLES, plain, see_through, source_colours, spaced
 from gaitdash.figures.timeline import timeline
-from gaitdash.figures.traces import Line, Row, traces, visible
+from gaitdash.figures.traces import Line, Row, traces, visible, visible_mean
 from gaitdash.model.errors import Unavailable
 from gaitdash.model.events import Event
 from gaitdash.model.intervals import Span
@@ -119,10 +119,7 @@ def _line(name: str, series: Envelope, rate_hz: int, span: Span, colour: str) ->
 
 
 def _mean_line(name: str, series: list[np.ndarray], rate_hz: int, span: Span, colour: str) -> Line:
-    """Averages only around the span, so that a pan takes no longer in a long recording."""
-    start, stop = max(int(span[0] * rate_hz) - 2, 0), max(int(span[1] * rate_hz) + 3, 0)
-    mean = np.mean([each[start:stop] for each in series], axis=0)
-    return Line(name, *visible(mean, rate_hz, span, (start + 0.5) / rate_hz), colour)
+    return Line(name, *visible_mean(series, rate_hz, span, 0.5 / rate_hz), colour)
 
 
 def envelope_row(measure: str, unit: str, emg: Envelopes | str, span: Span, colours: dict[str, str]) -> Row:
