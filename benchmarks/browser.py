@@ -87,12 +87,10 @@ def _settle(app: Driver, server: Server) -> None:
     app.page.wait_for_timeout(1500)
 
 
-def _times_ms(app: Driver, changes: list[str], *panels: str) -> list[float]:
-    times_ms = []
-    for change in changes:
-        times_ms.append(app.page.evaluate(_REDRAWN, [change, panels]))
-        app.page.wait_for_timeout(700)  # Until the panels that are not timed have been drawn too.
-    return times_ms
+def _redraw_ms(app: Driver, change: str, *panels: str) -> float:
+    taken_ms = app.page.evaluate(_REDRAWN, [change, panels])
+    app.page.wait_for_timeout(700)  # Until the panels that are not timed have been drawn too.
+    return taken_ms
 
 
 def _in_words(times_ms: list[float]) -> str:
@@ -100,7 +98,7 @@ def _in_words(times_ms: list[float]) -> str:
 
 
 def _spread(app: Driver, changes: list[str], *panels: str) -> str:
-    return _in_words(_times_ms(app, changes, *panels))
+    return _in_words([_redraw_ms(app, change, *panels) for change in changes])
 
 
 def measure(scratch: Path, files: tuple[Path, Path]) -> Iterator[tuple[str, str]]:
@@ -163,7 +161,7 @@ def measure_longer(
         yield "Ten times the length: peak memory of the dashboard and its workers", peak.against(longer[0])
         _store_and_open(short, server, files)
         # In turns, because pans differ more from one minute to the next than between the two lengths.
-        pairs = [[_times_ms(app, [pan], "traces")[0] for app in (long, short)] for pan in _PANS * 2]
+        pairs = [[_redraw_ms(app, pan, "traces") for app in (long, short)] for pan in _PANS * 2]
         long_ms, short_ms = map(list, zip(*pairs, strict=True))
         yield "Ten times the length: pan", f"{_in_words(long_ms)}; at the papers' size {_in_words(short_ms)}"
 
